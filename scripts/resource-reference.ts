@@ -1,5 +1,6 @@
+import { apiVersionOf } from '../src/api-version.ts';
 import { type Field, specFields } from '../src/resources/crd.ts';
-import { apiVersionOf, type CustomKind } from '../src/resources/kinds.ts';
+import type { CustomKind } from '../src/resources/kinds.ts';
 
 const HEAD = `# Resource reference
 

@@ -1,7 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import { MultiMap } from '../multi-map.ts';
+import { type Aged, olderFirst } from '../resources/contest.ts';
 import type { Rival, Standing } from '../translate/lookup.ts';
-import { type Aged, type Contender, olderFirst, rank, slotsOf } from '../translate/precedence.ts';
+import { type Contender, rank, slotsOf } from '../translate/precedence.ts';
 import type { Translation } from '../translate/scope.ts';
 
 interface Entry extends Aged {

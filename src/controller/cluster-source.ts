@@ -1,11 +1,12 @@
 import { randomBytes } from 'node:crypto';
 import { hostname } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { apiVersionOf } from '../api-version.ts';
 import type { KubeClient } from '../kube/client.ts';
 import { Election } from '../kube/election.ts';
 import { EventRecorder } from '../kube/events.ts';
 import type { Informer } from '../kube/informer.ts';
-import { apiVersionOf, KINDS } from '../resources/kinds.ts';
+import { KINDS } from '../resources/kinds.ts';
 import { type Resource, type Status, splitKey } from '../resources/objects.ts';
 import { type Operator, type Source, STUCK_MS } from './operator.ts';
 import type { Publisher } from './reporter.ts';

@@ -2,6 +2,7 @@ import { EventEmitter } from 'node:events';
 import type { ApisixObject, Wanted } from '../apisix/objects.ts';
 import type { LabelSelector } from '../label-selector.ts';
 import { type Log, messageOf } from '../log.ts';
+import { ageOf } from '../resources/contest.ts';
 import { isCustomKind } from '../resources/kinds.ts';
 import { keyOf, keyOfObject, type Resource, splitKey } from '../resources/objects.ts';
 import type { Problem } from '../resources/problem.ts';
@@ -190,7 +191,7 @@ export class Engine extends EventEmitter<Events> {
     if (!tracked) return;
     const { value } = tracked;
     results.set(source, value);
-    this.arbiter.update(source, value?.resource.metadata.creationTimestamp ?? '', value?.translation);
+    this.arbiter.update(source, value ? ageOf(value.resource).created : '', value?.translation);
   }
 
   private serves(resource: Resource, lookup: Lookup): boolean {

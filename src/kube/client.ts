@@ -1,7 +1,8 @@
+import { apiVersionOf } from '../api-version.ts';
 import { hasStatus, KubeError, normalize, parseAnswer, splitLines } from './answers.ts';
 import { isAbsent } from './discovery.ts';
 import { type Access, findAccess } from './kubeconfig.ts';
-import { apiVersionOf, collectionPath, isPathSegment, objectPath, selectionPath } from './paths.ts';
+import { collectionPath, isPathSegment, objectPath, selectionPath } from './paths.ts';
 import { type Call, type RequestObserver, Transport } from './transport.ts';
 import type { ApiResource, KubeObject, ObjectMeta, Selection } from './types.ts';
 

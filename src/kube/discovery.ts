@@ -1,5 +1,6 @@
+import { apiVersionOf } from '../api-version.ts';
 import { hasStatus } from './answers.ts';
-import { apiVersionOf, groupPath } from './paths.ts';
+import { groupPath } from './paths.ts';
 import type { Transport } from './transport.ts';
 import type { ApiResource } from './types.ts';
 

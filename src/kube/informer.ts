@@ -1,10 +1,10 @@
+import { apiVersionOf } from '../api-version.ts';
 import { backoffMs } from '../backoff.ts';
 import { type Log, messageOf } from '../log.ts';
 import { hasStatus } from './answers.ts';
 import type { KubeClient } from './client.ts';
 import { pause } from './clock.ts';
 import { FailureLog } from './failure-log.ts';
-import { apiVersionOf } from './paths.ts';
 import type { ApiResource, KubeObject, Selection } from './types.ts';
 
 const RETRY_BASE_MS = 100;

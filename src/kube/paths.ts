@@ -1,8 +1,5 @@
+import { apiVersionOf } from '../api-version.ts';
 import type { ApiResource, Selection } from './types.ts';
-
-export function apiVersionOf({ group, version }: ApiResource): string {
-  return group ? `${group}/${version}` : version;
-}
 
 export function groupPath(resource: ApiResource): string {
   return `/${resource.group ? 'apis' : 'api'}/${apiVersionOf(resource)}`;

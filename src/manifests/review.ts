@@ -1,7 +1,8 @@
 import { isIP } from 'node:net';
+import { apiVersionOf } from '../api-version.ts';
 import { didYouMean, nearest } from '../did-you-mean.ts';
 import { asArray, asObject, isObject, type JsonObject } from '../json.ts';
-import { apiVersionOf, CUSTOM_KINDS, GROUP, isCustomKind, KINDS, kindOf } from '../resources/kinds.ts';
+import { CUSTOM_KINDS, GROUP, isCustomKind, KINDS, kindOf } from '../resources/kinds.ts';
 import type { FieldPath, Problem } from '../resources/problem.ts';
 import { isEndpoints } from './endpoints.ts';
 

@@ -1,4 +1,5 @@
 import type * as z from 'zod';
+import { apiVersionOf } from '../api-version.ts';
 import { consumerSpec } from './consumer.ts';
 import { modelSpec } from './model.ts';
 import { clusterConfigSpec, pluginSetSpec } from './plugin-sets.ts';
@@ -135,10 +136,6 @@ export type KindName = keyof typeof KINDS;
 
 export function isCustomKind(kind: string): kind is CustomKindName {
   return Object.hasOwn(CUSTOM_KINDS, kind);
-}
-
-export function apiVersionOf({ group, version }: ApiKind): string {
-  return group ? `${group}/${version}` : version;
 }
 
 /** The kind of a manifest, if it is one that the operator reads: other groups have a Service and an Ingress too. */

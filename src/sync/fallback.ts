@@ -1,4 +1,5 @@
 import { type Body, CREDENTIAL_PLUGINS, credentialIdentity, type ObjectType } from '../apisix/objects.ts';
+import { LAST_RESORT } from '../last-resort.ts';
 import { GUARD_LABEL } from './ownership.ts';
 
 // What a gateway holds in place of a version that failed.
@@ -73,5 +74,5 @@ export function guardFor(type: ObjectType, failed: Body, replacing: boolean): Bo
 
 /** For a guard that the gateway refuses too, because the fault is in the match. It yields to the rules beside it. */
 export function widerGuard({ methods, remote_addrs, vars, filter_func, ...guard }: Body): Body | undefined {
-  return vars || filter_func || remote_addrs ? { ...guard, priority: -(2 ** 32) } : undefined;
+  return vars || filter_func || remote_addrs ? { ...guard, priority: LAST_RESORT } : undefined;
 }

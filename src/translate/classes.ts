@@ -1,5 +1,6 @@
 import { asObject, asText } from '../json.ts';
 import type { LabelSelector } from '../label-selector.ts';
+import { isOfClass } from '../resources/contest.ts';
 import { EVERY_CLASS } from '../resources/fields.ts';
 import type { Resource } from '../resources/objects.ts';
 import { CLASS_ANNOTATION, DEFAULT_CLASS_ANNOTATION } from '../resources/trim.ts';
@@ -13,10 +14,9 @@ export function classOf({ kind, metadata, spec }: Resource, { legacyIngress }: O
 }
 
 export function isOurs(resource: Resource, lookup: Pick<Lookup, 'get'>, options: Options): boolean {
+  if (resource.kind !== 'Ingress') return isOfClass(resource, options.ingressClass);
   const name = classOf(resource, options);
-  const takesAll = options.ingressClass === EVERY_CLASS;
-  if (resource.kind !== 'Ingress') return name === undefined || takesAll || name === options.ingressClass;
-  const ours = takesAll ? 'apisix' : options.ingressClass;
+  const ours = options.ingressClass === EVERY_CLASS ? 'apisix' : options.ingressClass;
   if (name !== undefined || options.legacyIngress) return name === ours;
   return lookup.get('IngressClass', '', ours)?.metadata.annotations?.[DEFAULT_CLASS_ANNOTATION] === 'true';
 }

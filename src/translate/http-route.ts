@@ -3,9 +3,6 @@ import type { Match } from './match.ts';
 import { conditionsOf } from './precedence.ts';
 import type { Scope } from './scope.ts';
 
-/** Below every priority that a user can write. */
-export const LAST_RESORT = -(2 ** 32);
-
 /** The one model that ApisixRoute rules and Ingress paths are both lowered to. */
 export interface HttpRoute {
   id: string;

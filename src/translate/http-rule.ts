@@ -1,9 +1,10 @@
 import * as z from 'zod';
 import type { Body } from '../apisix/objects.ts';
 import { asArray, asObject, asText, type JsonObject } from '../json.ts';
+import { LAST_RESORT } from '../last-resort.ts';
 import { type HttpRule, httpRule } from '../resources/route.ts';
 import { addAuthentication, draftAuthentication } from './authentication.ts';
-import { emitHttpRoute, LAST_RESORT } from './http-route.ts';
+import { emitHttpRoute } from './http-route.ts';
 import { draftMatch, translateMatch } from './match.ts';
 import { warnOfMatch } from './match-warnings.ts';
 import { copiedLabels, labelledId, routeName } from './names.ts';

@@ -28,3 +28,13 @@ test('a blank provider key is reported', async () => {
   const scene = await sceneOf(secret('provider', { key: ' ' }), resource('ApisixModel', 'chat', SPEC));
   expect(scene.problems()).toEqual([expect.stringMatching(/^SecretNotFound spec.keys\[0\].secretKeyRef/)]);
 });
+
+test('a model with no creation time yields its name to one that has, as it does in the AI gateway', async () => {
+  const undated = resource('ApisixModel', 'a', { ...SPEC, name: 'chat' }, { creationTimestamp: undefined });
+  const scene = await sceneOf(
+    secret('provider', { key: 'k' }),
+    undated,
+    resource('ApisixModel', 'chat', SPEC, madeIn(2021)),
+  );
+  expect(scene.problems('ApisixModel/default/a')).toEqual([expect.stringMatching(/^Conflict .* default\/chat;/)]);
+});

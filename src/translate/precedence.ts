@@ -1,5 +1,6 @@
 import { digestOf } from '../ids.ts';
 import { unique } from '../json.ts';
+import { type Aged, compareText, olderFirst } from '../resources/contest.ts';
 import type { Standing } from './lookup.ts';
 import type { Match } from './match.ts';
 import { perObject } from './per-object.ts';
@@ -22,22 +23,10 @@ export interface RouteClaim {
   tiebreak?: string;
 }
 
-export interface Aged {
-  source: string;
-  /** RFC 3339 in UTC, which sorts as text. */
-  created: string;
-}
-
 export interface Contender extends Aged {
   claim: RouteClaim;
   /** Its position in its resource. */
   position: number;
-}
-
-const compareText = (a: string, b: string): number => (a === b ? 0 : a < b ? -1 : 1);
-
-export function olderFirst(a: Aged, b: Aged): number {
-  return compareText(a.created, b.created) || compareText(a.source, b.source);
 }
 
 export function conditionsOf({

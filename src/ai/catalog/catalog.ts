@@ -1,6 +1,6 @@
 import { asObject } from '../../json.ts';
 import { consumerSpec } from '../../resources/consumer.ts';
-import { EVERY_CLASS } from '../../resources/fields.ts';
+import { ageOf, isOfClass, olderFirst } from '../../resources/contest.ts';
 import { type ModelSpec, modelSpec } from '../../resources/model.ts';
 import { keyOfObject, nameOfKey, type Resource } from '../../resources/objects.ts';
 import { check, describeProblem } from '../../resources/problem.ts';
@@ -26,14 +26,10 @@ export interface CatalogInput {
   readSecret: ReadSecret;
 }
 
-function isOfClass({ spec }: Resource, ingressClass: string): boolean {
-  return ingressClass === EVERY_CLASS || (asObject(spec).ingressClassName || ingressClass) === ingressClass;
-}
-
 function oldestFirst(resources: Resource[]): Resource[] {
   return resources
-    .map((resource) => ({ resource, rank: `${resource.metadata.creationTimestamp ?? '~'} ${keyOfObject(resource)}` }))
-    .sort((a, b) => (a.rank < b.rank ? -1 : 1))
+    .map((resource) => ({ resource, ...ageOf(resource) }))
+    .sort(olderFirst)
     .map(({ resource }) => resource);
 }
 

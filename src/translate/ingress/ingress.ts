@@ -1,6 +1,7 @@
 import { unique } from '../../json.ts';
+import { LAST_RESORT } from '../../last-resort.ts';
 import { type IngressPath, type IngressSpec, ingressSpec } from '../../resources/ingress.ts';
-import { emitHttpRoute, type HttpRoute, LAST_RESORT } from '../http-route.ts';
+import { emitHttpRoute, type HttpRoute } from '../http-route.ts';
 import { plainHost } from '../match.ts';
 import { labelledId, routeName } from '../names.ts';
 import type { Scope } from '../scope.ts';

@@ -1,4 +1,5 @@
-import { apiVersionOf, KINDS, type KindName } from '../../resources/kinds.ts';
+import { apiVersionOf } from '../../api-version.ts';
+import { KINDS, type KindName } from '../../resources/kinds.ts';
 
 /** An id is `name`, in the namespace default, or `namespace/name`. */
 function metadataOf(id: string): { name: string; namespace: string } {
