@@ -34,6 +34,18 @@ export function deeperThan(value: unknown, levels: number): boolean {
   return levels === 0 || Object.values(value).some((child) => deeperThan(child, levels - 1));
 }
 
+/** Equality of parsed JSON, where an undefined field is an absent one. Far cheaper than Node's own deep comparison. */
+export function sameJson(a: unknown, b: unknown): boolean {
+  if (a === b) return true;
+  if (Array.isArray(a)) {
+    return Array.isArray(b) && a.length === b.length && a.every((item, index) => sameJson(item, b[index]));
+  }
+  if (!isObject(a) || !isObject(b)) return false;
+  for (const field in a) if (!sameJson(a[field], Object.hasOwn(b, field) ? b[field] : undefined)) return false;
+  for (const field in b) if (b[field] !== undefined && !Object.hasOwn(a, field)) return false;
+  return true;
+}
+
 export function* stringsIn(value: unknown): Generator<string> {
   if (typeof value === 'string') yield value;
   else if (typeof value === 'object' && value !== null)

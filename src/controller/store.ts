@@ -1,5 +1,5 @@
 import { EventEmitter } from 'node:events';
-import { isDeepStrictEqual } from 'node:util';
+import { sameJson } from '../json.ts';
 import type { LOADING } from '../kube/on-demand.ts';
 import { MultiMap } from '../multi-map.ts';
 import type { KindName } from '../resources/kinds.ts';
@@ -38,6 +38,7 @@ function groupOf(object: AnyObject | undefined): string | undefined {
 
 function sameContent(a: Resource, b: Resource): boolean {
   if (a === b) return true;
+  if (!('spec' in a)) return sameJson(a, b);
   // The generation vouches for the spec, which may be too deep to compare.
   const spec = a.metadata.generation === undefined ? {} : { spec: undefined };
   const content = (one: Resource): unknown => ({
@@ -46,7 +47,7 @@ function sameContent(a: Resource, b: Resource): boolean {
     status: undefined,
     metadata: { ...one.metadata, resourceVersion: undefined },
   });
-  return isDeepStrictEqual(content(a), content(b));
+  return sameJson(content(a), content(b));
 }
 
 /** The current objects, wherever they come from. */
@@ -65,7 +66,7 @@ export class Store extends EventEmitter<Events> {
     // Kept in place: the new copy of the spec would only add to the garbage that survives a collection.
     const { status, metadata } = object as Resource;
     if (metadata.resourceVersion) old.metadata.resourceVersion = metadata.resourceVersion;
-    if (isDeepStrictEqual(old.status, status)) return;
+    if (sameJson(old.status, status)) return;
     old.status = status;
     this.emit('status', key);
   }

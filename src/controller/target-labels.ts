@@ -1,6 +1,7 @@
 import type { Body } from '../apisix/objects.ts';
 import { keyOf, splitKey } from '../resources/objects.ts';
 import { longLabel, readLongLabel, sourceOf, TARGET_LABEL } from '../sync/ownership.ts';
+import { perObject } from '../translate/per-object.ts';
 import { decodeTarget, encodeTarget, kindOfTarget, type Target } from '../translate/target.ts';
 
 // An upstream's labels say what it stands for, so that it can be kept current without the routes that use it.
@@ -9,9 +10,7 @@ export function sourceOfTarget(target: Target): string {
   return keyOf(kindOfTarget(target), target.namespace, target.name);
 }
 
-export function targetLabels(target: Target): Record<string, string> {
-  return longLabel(TARGET_LABEL, encodeTarget(target));
-}
+export const targetLabels = perObject((target: Target) => longLabel(TARGET_LABEL, encodeTarget(target)));
 
 export function labelledTarget(upstream: Body): Target | undefined {
   const [source, text] = [sourceOf(upstream), readLongLabel(upstream, TARGET_LABEL)];

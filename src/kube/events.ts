@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { hash } from 'node:crypto';
 import { type Log, messageOf } from '../log.ts';
 import { hasStatus } from './answers.ts';
 import type { KubeClient } from './client.ts';
@@ -61,9 +61,7 @@ export class EventRecorder {
     const about = { apiVersion, kind, name: metadata.name, namespace: metadata.namespace, uid: metadata.uid };
     const message = shorten(text);
     // The same news gets the same name, so any later process counts on the same Event.
-    const digest = createHash('sha256')
-      .update(JSON.stringify([about, type, reason, message]))
-      .digest('hex');
+    const digest = hash('sha256', JSON.stringify([about, type, reason, message]));
     const name = `${about.name.slice(0, LONGEST_NAME_PREFIX).replace(/[.-]+$/, '')}.${digest.slice(0, 16)}`;
     const now = Date.now();
     const known = this.#pending.get(name);

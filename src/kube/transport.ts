@@ -2,7 +2,7 @@ import type { Dispatcher } from 'undici';
 import { hasStatus, parseAnswer, refusal } from './answers.ts';
 import { Connections } from './connections.ts';
 import { CredentialSource, type Credentials } from './credentials.ts';
-import { Exchange } from './exchange.ts';
+import { Exchange, type Receiver } from './exchange.ts';
 import { runHeartbeat } from './heartbeat.ts';
 import type { Access } from './kubeconfig.ts';
 
@@ -10,6 +10,7 @@ const SILENCE_MS = 30_000;
 const PING_MS = 2000;
 /** Open to every account, exempt from the server's queues, and as fast when etcd is slow. */
 const PING: Call = { method: 'GET', path: '/livez?exclude=etcd', accept: '*/*' };
+const DEAF: Receiver = { onStatus: () => {}, onChunk: () => {} };
 
 export interface Call {
   method: 'GET' | 'POST' | 'PUT' | 'PATCH';
@@ -76,7 +77,7 @@ export class Transport {
     this.#closed.signal.throwIfAborted();
     const exchange = new Exchange(call.silenceMs ?? SILENCE_MS, call.signal);
     const began = exchange.lastData;
-    let answered = false;
+    let status = 0;
     const report = (code: string): void =>
       this.#onRequest?.({
         method: call.method,
@@ -86,36 +87,30 @@ export class Transport {
       });
     this.#running.add(exchange);
     try {
-      await exchange.run(async (signal) => {
+      await exchange.run(async () => {
         const credentials = await this.#credentials.current();
-        const { statusCode, body } = await this.#send(this.#connections, credentials, call, signal);
-        answered = true;
-        exchange.lastData = performance.now();
-        report(String(statusCode));
-        if (statusCode === 401) this.#credentials.refused(credentials);
-        if (statusCode >= 300) throw refusal(statusCode, await body.text());
-        onOpen?.();
-        for await (const chunk of body) {
-          onChunk(chunk);
-          exchange.lastData = performance.now();
-        }
+        const refusalBody: Buffer[] = [];
+        await exchange.send(this.#connections.dispatcher(credentials.tls), this.#request(credentials, call), {
+          onStatus: (answered) => {
+            status = answered;
+            report(String(status));
+            if (status === 401) this.#credentials.refused(credentials);
+            if (status < 300) onOpen?.();
+          },
+          onChunk: (chunk) => (status < 300 ? onChunk(chunk) : refusalBody.push(chunk)),
+        });
+        if (status >= 300) throw refusal(status, Buffer.concat(refusalBody).toString());
       });
     } catch (error) {
-      if (!answered && !call.signal?.aborted) report('<error>');
+      if (!status && !call.signal?.aborted) report('<error>');
       throw error;
     } finally {
       this.#running.delete(exchange);
     }
   }
 
-  #send(
-    via: Connections,
-    { headers, tls }: Credentials,
-    call: Call,
-    signal: AbortSignal,
-  ): Promise<Dispatcher.ResponseData> {
-    signal.throwIfAborted();
-    return via.dispatcher(tls).request({
+  #request({ headers }: Credentials, call: Call): Dispatcher.DispatchOptions {
+    return {
       origin: this.#server.origin,
       // A server behind a gateway such as Rancher has a path prefix.
       path: this.#server.pathname.replace(/\/$/, '') + call.path,
@@ -127,18 +122,16 @@ export class Transport {
         'user-agent': 'apisix-operator',
       },
       body: call.body && JSON.stringify(call.body.value),
-      signal,
-    });
+    };
   }
 
   /** Any answer will do, a refusal too. */
   async #ping(): Promise<boolean> {
     try {
       const credentials = await this.#credentials.current();
-      await new Exchange(PING_MS, this.#closed.signal).run(async (signal) => {
-        const { body } = await this.#send(this.#pingConnection, credentials, PING, signal);
-        await body.text();
-      });
+      const exchange = new Exchange(PING_MS, this.#closed.signal);
+      const dispatcher = this.#pingConnection.dispatcher(credentials.tls);
+      await exchange.run(() => exchange.send(dispatcher, this.#request(credentials, PING), DEAF));
       return true;
     } catch {
       this.#pingConnection.retire();
