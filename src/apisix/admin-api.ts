@@ -1,6 +1,8 @@
 import pLimit from 'p-limit';
-import { asArray, asObject } from '../json.ts';
+import type { JsonObject } from '../json.ts';
 import { type Change, type Gateway, type Refusal, type Snapshot, StaleError } from './gateway.ts';
+import { entriesIn, isStreamOff, objectOf } from './list-entries.ts';
+import { Listings } from './listings.ts';
 import { type ApisixObject, type Body, OBJECT_TYPES, type ObjectType, objectKey } from './objects.ts';
 import { redact } from './redact.ts';
 import { lackOf, statedRelease } from './release.ts';
@@ -15,18 +17,11 @@ const MAY_PASS_SOON =
   /^(failed to fetch |can not delete this |duplicate )|^[^"']*(still using it now|duplicate \w+ of plugin)/;
 // Leaves connections free for writes while a resync reads.
 const READS_AT_ONCE = CONNECTIONS / 2;
+const LISTED_TYPES = OBJECT_TYPES.filter((type) => type !== 'credentials');
 
 function pathOf({ type, id }: Change): string {
-  const segments = (type === 'credentials' ? id.split('/') : [id]).map(encodeURIComponent);
-  return [type === 'credentials' ? 'consumers' : type, ...segments].join('/');
-}
-
-function objectOf(type: ObjectType, entry: unknown, username?: string): ApisixObject {
-  const { key, value } = asObject(entry);
-  const { id: _id, create_time, update_time, ...body } = asObject(value);
-  if (type === 'consumers') body.username = undefined;
-  const id = String(key).slice(String(key).lastIndexOf('/') + 1);
-  return { type, id: username ? `${username}/credentials/${id}` : id, body };
+  if (type !== 'credentials') return [type, encodeURIComponent(id)].join('/');
+  return ['consumers', ...id.split('/').map(encodeURIComponent)].join('/');
 }
 
 /** APISIX with etcd: one request for each object. */
@@ -34,6 +29,7 @@ export class AdminApi implements Gateway {
   readonly standalone = false;
   private readonly form: StoredForm;
   private readonly sentinels = new Sentinels();
+  private readonly listings = new Listings();
   private streamProxy = true;
 
   constructor(
@@ -43,32 +39,42 @@ export class AdminApi implements Gateway {
     this.form = new StoredForm(release);
   }
 
-  async read(): Promise<Snapshot> {
+  async read(options?: { skipUnchanged: boolean }): Promise<Snapshot> {
     this.sentinels.beforeRead();
     const [plugins, ...lists] = await Promise.all([
       this.transport.call('GET', 'plugins/list'),
-      ...OBJECT_TYPES.filter((type) => type !== 'credentials').map((type) => this.readType(type)),
+      ...LISTED_TYPES.map((type) => this.readType(type, options?.skipUnchanged ?? false)),
     ]);
     // An upgrade behind a Service need not break a single request.
     if ((statedRelease(plugins) ?? this.release) !== this.release) throw new StaleError();
-    const objects = lists.flat();
+    const objects = lists.flatMap((list) => list.objects);
+    const unchanged = lists.flatMap((list) => list.unchanged);
     if (this.form.addsDefaults) await this.learnDefaults(objects);
-    this.sentinels.afterRead(objects.map((object) => [object.type, pathOf(object)]));
-    return { objects, abilities: [this.release, this.streamProxy, plugins.text].join(' ') };
+    this.sentinels.afterRead([...objects, ...unchanged].map((object) => [object.type, pathOf(object)]));
+    return { objects, unchanged, abilities: [this.release, this.streamProxy, plugins.text].join(' ') };
+  }
+
+  async readUpstreams(): Promise<ApisixObject[]> {
+    return (await this.list('upstreams')).map((entry) => objectOf('upstreams', entry));
   }
 
   async write(changes: Change[]): Promise<Map<Change, Refusal>> {
     const refusals = new Map<Change, Refusal>();
     const outages: unknown[] = [];
-    // Every request has ended when this returns, so that none can land after the gateway is read again.
-    await pLimit(CONNECTIONS).map(changes, async (change) => {
-      try {
-        const refusal = outages.length === 0 && (await this.apply(change));
-        if (refusal) refusals.set(change, refusal);
-      } catch (error) {
-        outages.push(error);
+    const unsent = changes.values();
+    const sendInTurn = async (): Promise<void> => {
+      for (const change of unsent) {
+        try {
+          const refusal = outages.length === 0 && (await this.apply(change));
+          if (refusal) refusals.set(change, refusal);
+        } catch (error) {
+          outages.push(error);
+        }
+        this.listings.wrote(change.type, change.id);
       }
-    });
+    };
+    // Every request has ended when this returns, so that none can land after the gateway is read again.
+    await Promise.all(changes.slice(0, CONNECTIONS).map(sendInTurn));
     if (outages.length > 0) throw outages[0];
     return refusals;
   }
@@ -91,30 +97,28 @@ export class AdminApi implements Gateway {
     return answer.status === 200 ? answer : undefined;
   }
 
-  private async list(path: string): Promise<unknown[]> {
-    const answer = await this.transport.call('GET', path, { slow: true });
-    const { list, message, error_msg } = jsonOf(answer);
-    if (path === 'stream_routes') this.streamProxy = !(answer.status === 400 && /stream mode/.test(String(error_msg)));
-    if (answer.status === 200 && list !== undefined) return asArray(list).filter((entry) => asObject(entry).value);
-    const empty = answer.status === 404 && message === 'Key not found';
-    const unlisted = path === 'stream_routes' ? !this.streamProxy : path === 'plugin_metadata' && answer.status === 400;
-    if (empty || unlisted) return [];
-    throw unusable(answer, `a list of ${path}`);
+  private async list(path: string): Promise<JsonObject[]> {
+    return entriesIn(await this.transport.call('GET', path, { slow: true }), path);
   }
 
-  private async readType(type: ObjectType): Promise<ApisixObject[]> {
-    const listed = (await this.list(type)).map((entry) => objectOf(type, entry));
+  private async readType(type: ObjectType, skipUnchanged: boolean): Promise<Omit<Required<Snapshot>, 'abilities'>> {
+    const take = this.listings.begin(type, skipUnchanged);
+    const answer = await this.transport.call('GET', type, { slow: true });
+    if (type === 'stream_routes') this.streamProxy = !isStreamOff(answer);
+    const listing = (answer.status === 200 && take(answer.text)) || { entries: entriesIn(answer, type), unchanged: [] };
+    const objects = listing.entries.map((entry) => objectOf(type, entry));
+    const unchanged = listing.unchanged.map((id) => ({ type, id }));
     const limit = pLimit(READS_AT_ONCE);
     if (type === 'plugin_metadata') {
       // Its secrets are encrypted in the list, and plain when read one by one.
-      const answers = await limit.map(listed, (object) => this.get(pathOf(object)));
-      return answers.flatMap((answer) => (answer ? objectOf(type, jsonOf(answer)) : []));
+      const answers = await limit.map(objects, (object) => this.get(pathOf(object)));
+      return { objects: answers.flatMap((one) => (one ? objectOf(type, jsonOf(one)) : [])), unchanged };
     }
-    if (type !== 'consumers' || this.release < 11) return listed;
-    const credentials = await limit.map(listed, async (consumer) =>
+    if (type !== 'consumers' || this.release < 11) return { objects, unchanged };
+    const credentials = await limit.map([...objects, ...unchanged], async (consumer) =>
       (await this.list(`${pathOf(consumer)}/credentials`)).map((entry) => objectOf('credentials', entry, consumer.id)),
     );
-    return [...listed, ...credentials.flat()];
+    return { objects: [...objects, ...credentials.flat()], unchanged };
   }
 
   private async learnDefaults(objects: ApisixObject[]): Promise<void> {
@@ -137,24 +141,27 @@ export class AdminApi implements Gateway {
       if (answer.status === 404) this.sentinels.doubted = true;
       return answer.status === 200 || answer.status === 404 ? undefined : this.refusalIn(answer, change);
     }
-    const object = { type, id, body: JSON.parse(json) };
-    const body = JSON.stringify({ ...this.form.toSend(object), ...(type === 'consumers' && { username: id }) });
-    const message = this.obstacle(object, body);
+    const asItIs = type !== 'consumers' && this.form.sendsAsItIs({ type, id, json });
+    const object = asItIs ? undefined : { type, id, body: JSON.parse(json) };
+    const body = object
+      ? JSON.stringify({ ...this.form.toSend(object), ...(type === 'consumers' && { username: id }) })
+      : json;
+    const message = this.obstacle(type, body) ?? (object && lackOf(this.release, object));
     if (message) return { message, retry: 'never' };
     const answer = await this.transport.call('PUT', path, { body });
     if (answer.status !== 200 && answer.status !== 201) return this.refusalIn(answer, change);
     this.sentinels.written(type, path, answer.status === 201);
-    this.form.noteWritten(object);
+    if (object) this.form.noteWritten(object);
     return undefined;
   }
 
-  private obstacle(object: ApisixObject, body: string): string | undefined {
-    if (object.type === 'stream_routes' && !this.streamProxy) {
+  private obstacle(type: ObjectType, body: string): string | undefined {
+    if (type === 'stream_routes' && !this.streamProxy) {
       return 'the stream proxy is off; set apisix.proxy_mode to "http&stream" in the gateway';
     }
     if (Buffer.byteLength(body) > LARGEST_BODY)
       return `it is over the ${LARGEST_BODY} bytes that etcd stores; make it smaller`;
-    return lackOf(this.release, object);
+    return undefined;
   }
 
   private async refusalIn(answer: Answer, change: Change): Promise<Refusal> {

@@ -24,6 +24,8 @@ export interface Refusal {
 
 export interface Snapshot {
   objects: ApisixObject[];
+  /** With `skipUnchanged`: what is left out of `objects`, as nobody has written it since the last read. */
+  unchanged?: Pick<ApisixObject, 'type' | 'id'>[];
   /** Changes when the gateway may accept what it refused before, as after an upgrade. */
   abilities: string;
 }
@@ -35,7 +37,9 @@ export interface Gateway {
    * every outside edit. Otherwise changes apply one by one, in any order, and only `read` sees all edits.
    */
   readonly standalone: boolean;
-  read(): Promise<Snapshot>;
+  read(options?: { skipUnchanged: boolean }): Promise<Snapshot>;
+  /** Enough of a read to change upstreams after it. */
+  readUpstreams(): Promise<ApisixObject[]>;
   /** Returns the changes that it refused. */
   write(changes: Change[], held: Held): Promise<Map<Change, Refusal>>;
   /** A cheap look, made every second or two. False means that it no longer holds what was last read and written. */

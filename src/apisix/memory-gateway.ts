@@ -19,6 +19,10 @@ export class MemoryGateway implements Gateway {
     return { objects: [...this.objects.values()], abilities: '' };
   }
 
+  async readUpstreams(): Promise<ApisixObject[]> {
+    return (await this.read()).objects.filter(({ type }) => type === 'upstreams');
+  }
+
   async write(changes: Change[]): Promise<Map<Change, Refusal>> {
     for (const { type, id, json } of changes) {
       if (json === undefined) this.objects.delete(objectKey(type, id));

@@ -6,6 +6,8 @@ import { type Answer, jsonOf, type Transport, unusable } from './transport.ts';
 
 const OLDEST = 2;
 export const STORES_NO_DEFAULTS = 14;
+/** The first that lacks nothing, and spells everything as we do. */
+export const CURRENT_FORM = 15;
 /** The first that can say which object of a push it refuses. */
 export const OLDEST_STANDALONE = 15;
 export const STANDALONE_TOO_OLD = `standalone mode needs APISIX 3.${OLDEST_STANDALONE} or later; upgrade the gateway`;
@@ -57,7 +59,7 @@ export function takesLabels(release: number, type: ApisixObject['type']): boolea
 
 /** The body as this release spells it. */
 export function spelledFor(release: number, { type, body }: ApisixObject): Body {
-  if (release >= 15) return body;
+  if (release >= CURRENT_FORM) return body;
   const spelled = { ...body, labels: takesLabels(release, type) ? body.labels : undefined };
   if (typeof body.name === 'string' && type === 'routes') Object.assign(spelled, { name: body.name.slice(0, 100) });
   const { key_id, ...hmac } = body.plugins?.['hmac-auth'] ?? {};

@@ -57,6 +57,10 @@ export class Standalone implements Gateway {
     return { objects, abilities: this.digest ? 'running' : randomUUID() };
   }
 
+  async readUpstreams(): Promise<ApisixObject[]> {
+    return (await this.read()).objects.filter(({ type }) => type === 'upstreams');
+  }
+
   async write(changes: Change[], held: Held): Promise<Map<Change, Refusal>> {
     const version = nextVersion(this.versions.values());
     for (const change of changes) {

@@ -1,8 +1,9 @@
 import { digestOf } from '../ids.ts';
 import { asObject, isObject } from '../json.ts';
 import { canonicalJson, sameStored, type Tolerance } from './compare.ts';
+import type { Item } from './gateway.ts';
 import { type ApisixObject, type Body, objectKey } from './objects.ts';
-import { STORES_NO_DEFAULTS, spelledFor, takesLabels } from './release.ts';
+import { CURRENT_FORM, STORES_NO_DEFAULTS, spelledFor, takesLabels } from './release.ts';
 
 const DIGEST_LABEL = 'apisix-operator/digest';
 const TOP_LEVEL_DEFAULTS = [
@@ -48,6 +49,11 @@ export class StoredForm {
 
   learnDefaults(schema: unknown): void {
     for (const entry of defaultsIn(schema)) this.defaults.add(entry);
+  }
+
+  /** Whether `toSend` is sure to leave it as it is, which spares most writes a parse. */
+  sendsAsItIs({ type, json }: Item): boolean {
+    return this.release >= CURRENT_FORM && type !== 'ssls' && !json.includes('"client_key"');
   }
 
   toSend(object: ApisixObject): Body {

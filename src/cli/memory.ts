@@ -1,5 +1,5 @@
 import { setFlagsFromString } from 'node:v8';
-import type { Desired } from '../sync/desired.ts';
+import type { Operator } from '../controller/operator.ts';
 
 // By default V8 spends memory on speed that a controller, which mostly waits, has no use for. These flags are set
 // here because a `bin` cannot pass options to Node.js. Only flags that V8 reads anew at each use may be added: one that
@@ -8,15 +8,26 @@ import type { Desired } from '../sync/desired.ts';
 // Long enough for the first writes to have left.
 const STARTED_MS = 2000;
 
+const later = (call: () => void): void => void setTimeout(call, STARTED_MS).unref();
+
+/** Optimised code costs about 10 MB. It pays where each object is a request, and not where a push is mostly copying. */
+function optimiseForEtcd(operator: Operator): void {
+  const standalone = operator.term?.fleet.members.map((syncer) => syncer.standalone) ?? [];
+  if (standalone.includes(false)) setFlagsFromString('--opt');
+  else if (!standalone.includes(true)) later(() => optimiseForEtcd(operator));
+}
+
 /** Call before the first HTTP request, which compiles undici's WebAssembly parser. */
-export function favourMemory(desired: Desired): void {
+export function favourMemory(operator: Operator): void {
+  const { desired } = operator.engine;
   // The optimising compilers' scratch space is never returned to the system, and a young generation never shrinks.
-  for (const flag of ['--liftoff-only', '--no-opt', '--semi-space-growth-factor=1']) setFlagsFromString(flag);
+  setFlagsFromString('--liftoff-only --no-opt --semi-space-growth-factor=1');
   // Collecting early would slow the start, when nearly all that is allocated stays.
   const whenComplete = (): void => {
     if (!desired.complete) return;
     desired.off('opened', whenComplete);
-    setTimeout(() => setFlagsFromString('--optimize-for-size'), STARTED_MS).unref();
+    optimiseForEtcd(operator);
+    later(() => setFlagsFromString('--optimize-for-size'));
   };
   desired.on('opened', whenComplete);
 }

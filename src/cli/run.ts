@@ -107,7 +107,7 @@ export async function run(settings: RunSettings, adminKey?: string): Promise<voi
       })
     : (await import('../controller/folder-source.ts')).folderSource(settings.from ?? '');
   const operator = new Operator(operatorSettings, source, metrics, log);
-  favourMemory(operator.engine.desired);
+  favourMemory(operator);
   addGauges(registry, operator, electionId);
   await startWebhook(settings, operator, registry);
   const { port } = await listen(probeServer(operator, registry), settings.httpListen, '--http-listen');

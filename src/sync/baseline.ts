@@ -1,5 +1,5 @@
-import type { Gateway } from '../apisix/gateway.ts';
-import { type ApisixObject, objectKey } from '../apisix/objects.ts';
+import type { Gateway, Snapshot } from '../apisix/gateway.ts';
+import { objectKey } from '../apisix/objects.ts';
 import type { View } from './decide.ts';
 import { isMarked } from './ownership.ts';
 import { objectOf, type Version, versionOf } from './version.ts';
@@ -8,9 +8,11 @@ import { objectOf, type Version, versionOf } from './version.ts';
 export function differences(
   { desired, holdings }: View,
   gateway: Gateway,
-  objects: ApisixObject[],
+  { objects, unchanged = [] }: Snapshot,
 ): Map<string, Version | undefined> {
-  const found = new Map<string, Version | undefined>(holdings.all().map(({ key }) => [key, undefined]));
+  const found = new Map<string, Version | undefined>();
+  for (const { key } of holdings.all()) found.set(key, undefined);
+  for (const { type, id } of unchanged) found.delete(objectKey(type, id));
   for (const object of objects) {
     const key = objectKey(object.type, object.id);
     const known = holdings.get(key);

@@ -1,5 +1,5 @@
 import { sameStored } from '../apisix/compare.ts';
-import type { Change, Gateway, Item, Snapshot } from '../apisix/gateway.ts';
+import type { Change, Gateway, Item } from '../apisix/gateway.ts';
 import type { ApisixObject } from '../apisix/objects.ts';
 import { asArray } from '../json.ts';
 import { isGuard } from './ownership.ts';
@@ -12,10 +12,13 @@ const itemOf = ({ type, id, body }: ApisixObject): Item => ({ type, id, json: JS
 /**
  * Writes the endpoint changes that were missed while no operator ran, ahead of the translation of every resource.
  * An upstream goes out, whole, only if it has other nodes now. The rest, and any refusal, is left to the sync.
- * Returns what it wrote, and notes that in the snapshot.
+ * Returns what it wrote.
  */
-export async function refreshEndpoints(gateway: Gateway, snapshot: Snapshot, preview: Preview): Promise<Change[]> {
-  const upstreams = snapshot.objects.filter(({ type }) => type === 'upstreams');
+export async function refreshEndpoints(
+  gateway: Gateway,
+  upstreams: ApisixObject[],
+  preview: Preview,
+): Promise<Change[]> {
   const fresh = new Map<ApisixObject, ApisixObject>();
   for (const stored of upstreams) {
     const wanted = stored.body.nodes && !isGuard(stored.body) ? preview(stored) : undefined;
@@ -26,10 +29,8 @@ export async function refreshEndpoints(gateway: Gateway, snapshot: Snapshot, pre
   }
   if (fresh.size === 0) return [];
 
-  const changes = new Map([...fresh].map(([stored, wanted]) => [itemOf(wanted), stored]));
+  const changes = [...fresh.values()].map(itemOf);
   const held = (): Item[] => upstreams.map((stored) => itemOf(fresh.get(stored) ?? stored));
-  const refused = await gateway.write([...changes.keys()], held);
-  const written = gateway.standalone && refused.size > 0 ? [] : [...changes].filter(([item]) => !refused.has(item));
-  for (const [item, stored] of written) stored.body = JSON.parse(item.json);
-  return written.map(([item]) => item);
+  const refused = await gateway.write(changes, held);
+  return gateway.standalone && refused.size > 0 ? [] : changes.filter((change) => !refused.has(change));
 }

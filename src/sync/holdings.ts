@@ -1,15 +1,16 @@
-import { OBJECT_TYPES, type ObjectType, splitObjectKey } from '../apisix/objects.ts';
+import { OBJECT_TYPES, type ObjectType } from '../apisix/objects.ts';
 import { MultiMap } from '../multi-map.ts';
 import type { Version } from './version.ts';
 
 /** What one gateway holds, whoever made it. */
 export class Holdings {
+  private readonly byKey = new Map<string, Version>();
   private readonly byType = new Map(OBJECT_TYPES.map((type) => [type, new Map<string, Version>()]));
   private readonly referrers = new MultiMap();
   private readonly holders = new MultiMap();
 
   get(key: string): Version | undefined {
-    return this.byType.get(splitObjectKey(key)[0])?.get(key);
+    return this.byKey.get(key);
   }
 
   set(key: string, version: Version | undefined): void {
@@ -19,9 +20,10 @@ export class Holdings {
     for (const exclusive of old?.exclusives ?? []) this.holders.delete(exclusive, key);
     for (const reference of version?.references ?? []) this.referrers.add(reference, key);
     for (const exclusive of version?.exclusives ?? []) this.holders.add(exclusive, key);
-    const versions = this.byType.get(splitObjectKey(key)[0]);
-    if (version) versions?.set(key, version);
-    else versions?.delete(key);
+    for (const versions of [this.byKey, this.byType.get(((version ?? old) as Version).type)]) {
+      if (version) versions?.set(key, version);
+      else versions?.delete(key);
+    }
   }
 
   ofType(type: ObjectType): Iterable<Version> {
@@ -29,7 +31,7 @@ export class Holdings {
   }
 
   all(): Version[] {
-    return OBJECT_TYPES.flatMap((type) => [...this.ofType(type)]);
+    return [...this.byKey.values()];
   }
 
   isUsed(key: string): boolean {

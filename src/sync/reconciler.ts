@@ -79,8 +79,8 @@ export class Reconciler implements View {
 
   /** Queues all of ours that is not asked for, in this gateway or in another. */
   enqueueUnwanted(): void {
-    for (const { key, owner } of [...this.holdings.all(), ...this.lastGood.values()])
-      if (owner === 'ours' && !this.desired.get(key)) this.enqueue(key);
+    for (const versions of [this.holdings.all(), this.lastGood.values()])
+      for (const { key, owner } of versions) if (owner === 'ours' && !this.desired.get(key)) this.enqueue(key);
   }
 
   /** Gives every key in trouble another try. What was refused for good is sent again only with `lastingToo`. */
@@ -90,8 +90,9 @@ export class Reconciler implements View {
   }
 
   /** Takes what the gateway holds as the baseline, except at keys written since the read began. */
-  rebase(gateway: Gateway, { objects, abilities }: Snapshot, written: ReadonlySet<string> = new Set()): void {
-    const changed = [...differences(this, gateway, objects)].filter(([key]) => !written.has(key));
+  rebase(gateway: Gateway, snapshot: Snapshot, written: ReadonlySet<string> = new Set()): void {
+    const { abilities } = snapshot;
+    const changed = [...differences(this, gateway, snapshot)].filter(([key]) => !written.has(key));
     for (const [key, found] of changed)
       if (this.holdings.get(key)?.owner === 'ours' && !this.isPending(key))
         this.drifted.set(key, found ? 'edited' : 'deleted');

@@ -3,6 +3,7 @@ import { backoffMs } from '../backoff.ts';
 import { type Log, messageOf } from '../log.ts';
 import { type Preview, refreshEndpoints } from './head-start.ts';
 import { type Observer, Reconciler, type ReconcilerOptions } from './reconciler.ts';
+import { Sleeper } from './sleeper.ts';
 
 const TEND_MS = 1000;
 // A gateway with etcd is seldom emptied, where a standalone one is at every restart.
@@ -53,6 +54,8 @@ export class Syncer {
   state: 'starting' | 'serving' | 'redundant' | 'unavailable' = 'starting';
   /** Why it is unavailable. */
   error = '';
+  /** Unknown until it has answered. */
+  standalone?: boolean;
   hasBaseline = false;
   /** Whether it has had its chance to write endpoint changes ahead of the first translation. */
   hadHeadStart = false;
@@ -62,10 +65,10 @@ export class Syncer {
   lastInSync = 0;
   private readonly log: Log;
   private readonly done: Promise<void>;
+  private readonly sleeper = new Sleeper();
   private stopped = false;
   private failures = 0;
   private repeats = 0;
-  private wake?: () => void;
 
   constructor(
     readonly link: Link,
@@ -73,7 +76,7 @@ export class Syncer {
     private readonly observer: SyncerObserver,
   ) {
     this.log = options.log.child({ gateway: link.url });
-    this.reconciler = new Reconciler(options, { ...observer, woken: () => this.wake?.() });
+    this.reconciler = new Reconciler(options, { ...observer, woken: () => this.sleeper.wake() });
     options.desired.on('changed', this.onChanged).on('opened', this.onOpened);
     this.done = this.run();
   }
@@ -82,7 +85,7 @@ export class Syncer {
   async stop(graceMs = 0): Promise<void> {
     this.stopped = true;
     this.options.desired.off('changed', this.onChanged).off('opened', this.onOpened);
-    this.wake?.();
+    this.sleeper.ring();
     const timer = setTimeout(() => this.link.close(), graceMs);
     await this.done;
     clearTimeout(timer);
@@ -96,13 +99,14 @@ export class Syncer {
 
   private readonly onOpened = (): void => {
     if (this.hasBaseline) this.reconciler.enqueueUnwanted();
-    this.wake?.();
+    this.sleeper.wake();
   };
 
   private async run(): Promise<void> {
     while (!this.stopped) {
       try {
         const gateway = await this.link.connect();
+        this.standalone = gateway.standalone;
         if (this.observer.isRedundant(gateway)) {
           this.setState('redundant');
           await this.rest(TEND_MS);
@@ -172,22 +176,19 @@ export class Syncer {
       if (reconciler.backlog.due > 0) continue;
       this.drain();
       if (reconciler.backlog.due === 0 && !resync?.result)
-        await this.idle(resync ? TEND_MS : Math.min(tendAt, resyncAt) - performance.now());
+        await this.idle(resync ? undefined : Math.min(tendAt, resyncAt));
     }
   }
 
   private async takeBaseline(gateway: Gateway): Promise<boolean> {
-    const snapshot = await gateway.read();
-    const readAt = performance.now();
     const { desired, preview } = this.options;
-    const isUsable = (): boolean => !this.stopped && performance.now() - readAt <= BASELINE_FRESH_MS;
-    while (!desired.listed && !desired.complete && !this.stopped) await this.idle(TEND_MS);
-    if (preview && !desired.complete && isUsable()) {
-      for (const change of await refreshEndpoints(gateway, snapshot, preview)) this.observer.wrote(change, false);
-    }
+    if (preview && !desired.complete) await this.headStart(gateway, preview);
     this.hadHeadStart = true;
-    while (!desired.complete && !this.stopped) await this.idle(TEND_MS);
-    if (!isUsable()) return false;
+    // Sending the whole document would keep a worker from applying what the head start has pushed.
+    if (gateway.standalone) await this.waitUntil(() => desired.complete);
+    if (this.stopped) return false;
+    const snapshot = await gateway.read();
+    if (!(await this.isFreshWhen(() => desired.complete))) return false;
     this.reconciler.rebase(gateway, snapshot);
     this.hasBaseline = true;
     // Until a write has passed too, a gateway that only lets us read is still unavailable.
@@ -195,14 +196,30 @@ export class Syncer {
     return true;
   }
 
+  private async headStart(gateway: Gateway, preview: Preview): Promise<void> {
+    const { desired } = this.options;
+    let upstreams = await gateway.readUpstreams();
+    const fresh = await this.isFreshWhen(() => desired.listed || desired.complete);
+    if (this.stopped || desired.complete) return;
+    if (!fresh) upstreams = await gateway.readUpstreams();
+    for (const change of await refreshEndpoints(gateway, upstreams, preview)) this.observer.wrote(change, false);
+  }
+
+  /** Waits for a condition, and says whether what was read just before can still be used. */
+  private async isFreshWhen(holds: () => boolean): Promise<boolean> {
+    const readAt = performance.now();
+    await this.waitUntil(holds);
+    return !this.stopped && performance.now() - readAt <= BASELINE_FRESH_MS;
+  }
+
   /** Reads beside the writes, so that endpoint changes do not wait for it. */
   private startResync(gateway: Gateway): Resync {
     const resync: Resync = { written: new Set() };
     const finish = (result: Resync['result']): void => {
       resync.result = result;
-      this.wake?.();
+      this.sleeper.wake();
     };
-    gateway.read().then(
+    gateway.read({ skipUnchanged: true }).then(
       (snapshot) => finish({ snapshot }),
       (error) => finish({ error }),
     );
@@ -227,23 +244,19 @@ export class Syncer {
     if (state === 'serving') for (const key of this.reconciler.troubles.keys()) this.observer.settled(key, true);
   }
 
-  /** Sleeps until there is work, or the time is up. */
-  private async idle(ms: number): Promise<void> {
+  /** Sleeps until there is work, or the time has come. */
+  private async idle(until = performance.now() + TEND_MS): Promise<void> {
     this.lastProgress = performance.now();
-    await new Promise<void>((resolve) => {
-      const timer = setTimeout(resolve, ms);
-      this.wake = () => {
-        clearTimeout(timer);
-        resolve();
-      };
-      if (this.stopped) this.wake();
-    });
-    this.wake = undefined;
+    if (!this.stopped) await this.sleeper.until(until);
+  }
+
+  private async waitUntil(holds: () => boolean): Promise<void> {
+    while (!holds() && !this.stopped) await this.idle();
   }
 
   /** Sleeps the whole time, unless stopped. */
   private async rest(ms: number): Promise<void> {
     const until = performance.now() + ms;
-    while (!this.stopped && performance.now() < until) await this.idle(until - performance.now());
+    while (!this.stopped && performance.now() < until) await this.idle(until);
   }
 }

@@ -170,7 +170,7 @@ describe('two replicas', () => {
     await change();
     const operator = await world.startOperator({ kubeconfig, waitFor: '/healthz' });
     await expect.poll(async () => (await operator.get('/readyz')).json.status).toBe('still listing EndpointSlice');
-    await eventually(() => world.adminProxy.calls.some(({ path }) => path === 'routes'));
+    await eventually(() => world.adminProxy.calls.some(({ path }) => path === 'upstreams'));
     expect([(await operator.get('/readyz')).status, world.adminProxy.writes()]).toEqual([503, []]);
 
     await allowAllBut();

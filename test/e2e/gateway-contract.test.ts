@@ -1,6 +1,7 @@
 // What the sync relies on in a `Gateway`, asked of every kind of gateway.
 import { beforeAll, describe, expect, test } from 'vitest';
 import { type Gateway, startGateway } from '../cluster/gateway.ts';
+import { writeByHand } from '../model/gateway-state.ts';
 import { openClient, put, remove } from './support/gateway-client.ts';
 import { eventually, makeCertificate, needsApisix } from './support/index.ts';
 import { startOlderApisix } from './support/older-apisix.ts';
@@ -80,6 +81,27 @@ describe.each([
     const { write } = await open();
     expect([await write(remove(type, id)), await write(remove(type, id))]).toEqual([{}, {}]);
     expect((await open()).objects.map((object) => object.id)).toEqual(['owner']);
+  });
+
+  test('a read may leave an object out only if it is asked to, and nobody has written that object', async () => {
+    const { gateway, write } = await open();
+    const routesRead = async (options = { skipUnchanged: true }) => {
+      const { objects, unchanged = [] } = await gateway.read(options);
+      return [...objects, ...unchanged]
+        .filter(({ type }) => type === 'routes')
+        .map(({ id, body }: any) => `${id} ${body?.plugins.cors.max_age ?? 'left out'}`)
+        .sort();
+    };
+    const spared = (route: string) => (gateway.standalone ? route : route.replace(/\d/, 'left out'));
+    await write(put('routes', 'a', route({ max_age: 1 })), put('routes', 'b', route({ max_age: 1 })));
+    expect(await routesRead()).toEqual(['a 1', 'b 1']);
+    expect(await routesRead()).toEqual([spared('a 1'), spared('b 1')]);
+    expect(await routesRead({ skipUnchanged: false })).toEqual(['a 1', 'b 1']);
+    await writeByHand(site, 'routes/a', route({ max_age: 2 }));
+    expect(await routesRead()).toEqual(['a 2', spared('b 1')]);
+    await writeByHand(site, 'routes/b');
+    expect(await routesRead()).toEqual([spared('a 2')]);
+    await writeByHand(site, 'routes/a');
   });
 
   test('a refusal names the object at fault; a document goes whole or not at all', async () => {

@@ -66,15 +66,18 @@ describe.each(MODES)('in %s mode', (mode) => {
     await sync(...routes(50));
     await rig.kill();
     rig.apply(endpoints('web', ['10.244.200.2']));
+    proxy.forget();
     let translated: number | undefined;
+    let listedRoutes: boolean | undefined;
     const written = proxy.afterWrite(1, () => {
       translated = rig.operator.engine.reports.size;
+      listedRoutes = proxy.calls.some(({ path }) => path === 'routes');
     });
     rig.start();
     // Held here, so that the test does not race the time limit of the head start.
     const start = vi.spyOn(rig.operator.engine, 'start').mockImplementation(() => {});
     await written;
-    expect([translated, hostsOf(await held(WEB))]).toEqual([0, ['10.244.200.2']]);
+    expect([translated, listedRoutes, hostsOf(await held(WEB))]).toEqual([0, false, ['10.244.200.2']]);
     start.mockRestore();
     rig.operator.engine.start();
     await rig.idle();

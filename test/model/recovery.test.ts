@@ -3,7 +3,7 @@ import { STUCK_MS } from '../../src/controller/operator.ts';
 import { endpoints, manifest, plugin, route } from '../e2e/support/manifests.ts';
 import { secret } from '../e2e/support/objects.ts';
 import { FOREIGN } from './edits.ts';
-import { readState, writeByHand } from './gateway-state.ts';
+import { keyAt, readState, writeByHand } from './gateway-state.ts';
 import { hostsOf, MODES, routeKey, scenario, WEB } from './scenario.ts';
 
 const SHOP = routeKey('shop');
@@ -87,6 +87,20 @@ describe.each(MODES)('in %s mode', (mode) => {
     await rig.idle();
     await poll(() => condition('ApisixRoute/default/shop').reason).toBe('GatewayRejected');
   });
+});
+
+test('a credential and a route are repaired after resyncs that found nothing changed', async () => {
+  const { gateway, proxy, sync, held } = await scenario([{ mode: 'etcd' }], { resyncSeconds: 0.1 });
+  const credentials = [{ name: 'first', keyAuth: { value: { key: 'right' } } }];
+  await sync(route('shop'), route('blog'), manifest('ApisixConsumer', 'jack', { spec: { credentials } }));
+  for (const key of [SHOP, 'credentials/default_jack/credentials/first']) {
+    proxy.forget();
+    await poll(() => proxy.calls.filter(({ path }) => path === 'routes').length).toBeGreaterThan(2);
+    const good = await held(key);
+    expect(await writeByHand(gateway, key, { ...good, desc: 'edited by hand' })).toBe(true);
+    await poll(() => held(key)).toEqual(good);
+    expect(proxy.writes().map(({ path }) => keyAt(path))).toEqual([key]);
+  }
 });
 
 test('a write that lands after it was given up is undone long before the next resync', async () => {

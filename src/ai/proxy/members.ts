@@ -1,12 +1,5 @@
 import type { JsonObject } from '../../json.ts';
-
-function endOfString(json: string, openingQuote: number): number {
-  for (let quote = json.indexOf('"', openingQuote + 1); ; quote = json.indexOf('"', quote + 1)) {
-    let backslashes = 0;
-    while (json[quote - 1 - backslashes] === '\\') backslashes++;
-    if (backslashes % 2 === 0) return quote;
-  }
-}
+import { endOfString } from '../../json-text.ts';
 
 /** The text of each top-level member, by name. Of two with one name the last stays, as in JSON.parse. */
 function split(json: string): Map<string, string> {
