@@ -3,30 +3,39 @@ import type { KubeApi } from '../test/cluster/kube-api.ts';
 import { idOf } from '../test/cluster/kube-paths.ts';
 import { AdminProxy } from '../test/e2e/support/admin-proxy.ts';
 import { type Observer, watchStatuses } from './observer.ts';
+import { median } from './report.ts';
 import type { Subject } from './subject.ts';
 import { newAddress, type Workload } from './workload.ts';
 
-const ROUTE_SAMPLES = 60;
+const ROUTE_SAMPLES = 100;
 const ENDPOINT_SAMPLES = 100;
 const RESTARTS = 5;
 const CHANGES_PER_SECOND = 10;
 const CHURN_SECONDS = 60;
+const SLICE_SECONDS = 5;
 const WRITES_COUNTED_MS = 5000;
 
-/** Times are in milliseconds. */
-export interface Figures {
-  served: number[];
-  statuses: number[];
-  route: number[];
-  endpoint: number[];
-  restart: number[];
-  /** The rest are taken of controllers only. */
-  duringColdStart?: number[];
-  duringStatuses?: number[];
-  restartWrites?: number;
-  residentMb?: number;
-  peakMb?: number;
-  cores?: number;
+const FIGURES = [
+  'served',
+  'statuses',
+  'route',
+  'endpoint',
+  'restart',
+  // The floor has no samples of the rest.
+  'duringColdStart',
+  'duringStatuses',
+  'restartWrites',
+  'residentMb',
+  'peakMb',
+  'cores',
+  'coresBetweenResyncs',
+] as const;
+
+/** Samples of each figure. Times are in milliseconds. */
+export type Figures = Record<(typeof FIGURES)[number], number[]>;
+
+export function pool(rounds: Partial<Figures>[]): Figures {
+  return Object.fromEntries(FIGURES.map((name) => [name, rounds.flatMap((round) => round[name] ?? [])])) as Figures;
 }
 
 export interface Stage {
@@ -36,10 +45,17 @@ export interface Stage {
   adminUrl: string;
 }
 
-async function timed(run: () => Promise<unknown>): Promise<number> {
+type Step = () => Promise<unknown>;
+
+async function timed(run: Step): Promise<number> {
   const start = performance.now();
   await run();
   return performance.now() - start;
+}
+
+/** The observer starts when Kubernetes has the change, whoever then writes it to the gateway. */
+function timeChange(make: Step, passOn: Step, live: Step): Promise<number> {
+  return timed(() => make().then(() => Promise.all([passOn(), live()])));
 }
 
 /** Pauses of uneven length keep the samples out of step with APISIX's own timers. */
@@ -53,21 +69,24 @@ async function sample(times: number, run: (index: number) => Promise<number>): P
 }
 
 /** Takes every figure of one subject, on a fresh cluster and gateway. */
-export async function measure(subject: Subject, { api, workload, observer, adminUrl }: Stage): Promise<Figures> {
+export async function measure(
+  subject: Subject,
+  { api, workload, observer, adminUrl }: Stage,
+): Promise<Partial<Figures>> {
   let changes = 0;
   /** Replaces all Pods of the next Service by one, so that the first answer after the change shows it. */
-  const endpointChange = (quietly = false) => {
+  const endpointChange = () => {
     const [service, address] = [changes++ % workload.services, newAddress()];
     const slice = workload.slice(service, [address]);
-    const after = subject.prepare(slice);
     return {
-      make: () => api.patch('EndpointSlice', idOf(slice), { endpoints: slice.endpoints }).then(after),
-      live: () => observer.endpointLive(service, address, quietly),
+      make: () => api.patch('EndpointSlice', idOf(slice), { endpoints: slice.endpoints }),
+      passOn: subject.prepare(slice),
+      expect: (quietly = false) => observer.expectEndpoint(service, address, quietly),
     };
   };
-  const timeEndpointChange = (quietly = false) => {
-    const { make, live } = endpointChange(quietly);
-    return timed(() => make().then(live));
+  const timeEndpointChange = async (quietly = false) => {
+    const { make, passOn, expect } = endpointChange();
+    return timeChange(make, passOn, await expect(quietly));
   };
   const isController = subject.usage !== undefined;
   const interject = (moment: Promise<unknown>, quietly: boolean) =>
@@ -85,14 +104,12 @@ export async function measure(subject: Subject, { api, workload, observer, admin
   await observer.checkEveryRoute();
   await settle(subject);
 
-  const route = await sample(ROUTE_SAMPLES, (index) => {
+  const route = await sample(ROUTE_SAMPLES, async (index) => {
     const object = workload.route(workload.routes + index);
-    const after = subject.prepare(object);
-    return timed(() =>
-      api
-        .create(object)
-        .then(after)
-        .then(() => observer.routeServed(workload.routes + index)),
+    return timeChange(
+      () => api.create(object),
+      subject.prepare(object),
+      await observer.expectRoute(workload.routes + index),
     );
   });
   const endpoint = await sample(ENDPOINT_SAMPLES, () => timeEndpointChange());
@@ -100,25 +117,25 @@ export async function measure(subject: Subject, { api, workload, observer, admin
 
   const changeWhileDown = async () => {
     await subject.stop();
-    const change = endpointChange();
-    await change.make();
-    return change;
+    const { make, passOn, expect } = endpointChange();
+    await make().then(passOn);
+    return expect();
   };
   const restart = await sample(RESTARTS, async () => {
-    const { live } = await changeWhileDown();
+    const live = await changeWhileDown();
     const time = await timed(() => subject.restart().then(live));
     await settle(subject);
     return time;
   });
 
-  let restartWrites: number | undefined;
+  const restartWrites: number[] = [];
   if (isController) {
     const proxy = await AdminProxy.start(adminUrl);
-    const { live } = await changeWhileDown();
+    const live = await changeWhileDown();
     await subject.restart(proxy.url).then(live);
     await sleep(WRITES_COUNTED_MS);
     await settle(subject);
-    restartWrites = proxy.writes().length;
+    restartWrites.push(proxy.writes().length);
     await subject.stop();
     await proxy.close();
   }
@@ -138,13 +155,24 @@ async function underChurn(
   usage: NonNullable<Subject['usage']>,
   change: () => Promise<unknown>,
 ): Promise<Partial<Figures>> {
-  const [before, start] = [usage(), performance.now()];
-  const made = [];
-  for (let index = 0; index < CHANGES_PER_SECOND * CHURN_SECONDS; index++) {
-    made.push(change());
-    await sleep(start + ((index + 1) * 1000) / CHANGES_PER_SECOND - performance.now());
+  const cpuNow = () => ({ cpu: usage().cpuSeconds, time: performance.now() / 1000 });
+  const coresSince = (from: ReturnType<typeof cpuNow>, to = cpuNow()) => (to.cpu - from.cpu) / (to.time - from.time);
+  const start = cpuNow();
+  const [made, slices] = [[] as Promise<unknown>[], [] as number[]];
+  for (let slice = start; slices.length < CHURN_SECONDS / SLICE_SECONDS; slice = cpuNow()) {
+    for (let index = 0; index < CHANGES_PER_SECOND * SLICE_SECONDS; index++) {
+      made.push(change());
+      await sleep((start.time + made.length / CHANGES_PER_SECOND) * 1000 - performance.now());
+    }
+    slices.push(coresSince(slice));
   }
   await Promise.all(made);
-  const { cpuSeconds, residentMb, peakMb } = usage();
-  return { residentMb, peakMb, cores: (cpuSeconds - before.cpuSeconds) / ((performance.now() - start) / 1000) };
+  const { residentMb, peakMb } = usage();
+  // Most slices have no resync in them.
+  return {
+    residentMb: [residentMb],
+    peakMb: [peakMb],
+    cores: [coresSince(start)],
+    coresBetweenResyncs: [median(slices)],
+  };
 }

@@ -1,4 +1,7 @@
-import { Agent } from 'node:http';
+import { once } from 'node:events';
+import { Agent, request } from 'node:http';
+import { createInterface } from 'node:readline';
+import { setTimeout as sleep } from 'node:timers/promises';
 import pLimit from 'p-limit';
 import type { Apisix } from '../test/cluster/apisix.ts';
 import { eventually } from '../test/cluster/eventually.ts';
@@ -12,29 +15,57 @@ import type { Workload } from './workload.ts';
 const PATIENT = { timeoutMs: 1_800_000, intervalMs: 50 };
 const EAGER = { timeoutMs: 600_000, intervalMs: 2 };
 const SAMPLED_ROUTES = 20;
+const HANG_UP_MS = 100;
 
-/** Tells when a change has taken effect. Each method resolves at that moment. */
+/** Resolves at the moment when a change has taken effect. */
+type Wait = () => Promise<unknown>;
+
 export interface Observer {
-  someRoutesWritten(): Promise<unknown>;
-  everyRouteServed(): Promise<unknown>;
+  someRoutesWritten: Wait;
+  everyRouteServed: Wait;
   /** Throws if `everyRouteServed`, which only samples, spoke too soon. */
   checkEveryRoute(): Promise<void>;
-  routeServed(route: number): Promise<unknown>;
+  /** Called before the change is made, outside the timing. */
+  expectRoute(route: number): Promise<Wait>;
   /** With `quietly`, it makes no request, which in a cold start would have APISIX rebuild its router. */
-  endpointLive(service: number, address: string, quietly?: boolean): Promise<unknown>;
+  expectEndpoint(service: number, address: string, quietly?: boolean): Promise<Wait>;
 }
 
-/** Looks at a real APISIX by requests, and counts in its etcd where requests would slow it down. */
+/** Watches APISIX's etcd from now on, for a value that holds this text. */
+async function expectInEtcd(url: string, text: string): Promise<Wait> {
+  const create_request = { key: btoa('/apisix/'), range_end: btoa('/apisix/~') };
+  const watch = request(`${url}/v3/watch`, { method: 'POST', agent: false }).end(JSON.stringify({ create_request }));
+  const [response] = await once(watch, 'response');
+  const seen = (async () => {
+    for await (const line of createInterface(response).on('error', () => {})) {
+      const { events = [] } = JSON.parse(line).result;
+      if (events.some(({ kv }: any) => atob(kv.value ?? '').includes(JSON.stringify(text)))) return;
+    }
+    throw new Error(`etcd ended the watch before ${text} was written`);
+  })();
+  // Hanging up makes work for etcd, which must not fall into the timing.
+  void seen.then(() => sleep(HANG_UP_MS)).then(() => watch.destroy());
+  return () => seen;
+}
+
+/** Looks at a real APISIX by requests. They slow it down, so with etcd they begin when the write is seen there. */
 export function trafficObserver(gateway: Apisix, workload: Workload): Observer {
   const agent = new Agent({ keepAlive: true });
   const ask = (route: number) => requestThrough(gateway, `http://${workload.hostOf(route)}/`, { agent });
   const isServed = async (route: number) => (await ask(route)).status === 200;
-  const range = async (prefix: string, options: object) => {
-    const body = { key: btoa(`${prefix}\0`), range_end: btoa(`${prefix}~`), ...options };
-    return (await send(`${gateway.etcd?.url}/v3/kv/range`, { method: 'POST', body, agent })).json;
+  const stored = async (least: number) => {
+    if (!gateway.etcd) return true;
+    const body = { key: btoa('/apisix/routes/\0'), range_end: btoa('/apisix/routes/~'), count_only: true };
+    const { json } = await send(`${gateway.etcd.url}/v3/kv/range`, { method: 'POST', body, agent });
+    return Number(json.count ?? 0) >= least;
   };
-  const stored = async (least: number) =>
-    !gateway.etcd || Number((await range('/apisix/routes/', { count_only: true })).count ?? 0) >= least;
+  const expect = async (text: string, holds?: () => Promise<boolean>): Promise<Wait> => {
+    const written = gateway.etcd && (await expectInEtcd(gateway.etcd.url, text));
+    return async () => {
+      await written?.();
+      if (holds) await eventually(holds, EAGER);
+    };
+  };
   const all = Array.from({ length: workload.routes }, (_, route) => route);
   const sample = all.filter((route) => (route + 1) % Math.ceil(workload.routes / SAMPLED_ROUTES) === 0);
 
@@ -48,17 +79,9 @@ export function trafficObserver(gateway: Apisix, workload: Workload): Observer {
       const missing = (await pLimit(8).map(all, isServed)).filter((served) => !served).length;
       if (missing > 0) throw new Error(`${missing} routes are not served`);
     },
-    routeServed: (route) => eventually(() => isServed(route), EAGER),
-    async endpointLive(service, address, quietly) {
-      if (!quietly || !gateway.etcd) return eventually(async () => (await ask(service)).text === address, EAGER);
-      let seen = 0;
-      const written = async () => {
-        const { kvs = [], header } = await range('/apisix/upstreams/', { min_mod_revision: seen });
-        seen = Number(header.revision);
-        return kvs.some(({ value }: any) => atob(value).includes(`"${address}"`));
-      };
-      return eventually(written, PATIENT);
-    },
+    expectRoute: (route) => expect(workload.hostOf(route), () => isServed(route)),
+    expectEndpoint: (service, address, quietly) =>
+      expect(address, quietly && gateway.etcd ? undefined : async () => (await ask(service)).text === address),
   };
 }
 
@@ -84,8 +107,8 @@ export function writeObserver(proxy: AdminProxy, workload: Workload): Observer {
     someRoutesWritten: () => until(() => hosts.size >= workload.routes / 3, PATIENT),
     everyRouteServed: () => until(() => hosts.size >= workload.routes, PATIENT),
     checkEveryRoute: async () => {},
-    routeServed: (route) => until(() => hosts.has(workload.hostOf(route))),
-    endpointLive: (_, address) => until(() => addresses.has(address)),
+    expectRoute: async (route) => () => until(() => hosts.has(workload.hostOf(route))),
+    expectEndpoint: async (_, address) => () => until(() => addresses.has(address)),
   };
 }
 

@@ -2,9 +2,13 @@ import type { Figures } from './measure.ts';
 
 export interface Result {
   mode: string;
+  routes: number;
   floor?: Figures;
   controller: Figures;
 }
+
+/** The size of workload for which memory and CPU have targets. */
+export const TARGET_ROUTES = 5000;
 
 /** Each with its target: a multiple of the floor, plus an allowance in milliseconds. */
 export const TIMINGS = [
@@ -21,54 +25,80 @@ export function quantile(samples: number[], share: number): number {
 
 export const median = (samples: number[]) => quantile(samples, 0.5);
 export const time = (ms: number) => (ms >= 1000 ? `${(ms / 1000).toFixed(1)} s` : `${ms.toFixed(ms < 20 ? 1 : 0)} ms`);
-const spread = (samples: number[]) =>
-  time(median(samples)) + (samples.length > 10 ? ` (p99 ${time(quantile(samples, 0.99))})` : '');
+const worst = (samples: number[]) => quantile(samples, 1);
+const megabytes = (size: number) => `${size.toFixed(0)} MB`;
+const cores = (share: number) => `${share.toFixed(3)} core`;
+
+interface Limit {
+  figure: keyof Figures;
+  name: string;
+  pick: typeof median;
+  show(value: number): string;
+  most?: number;
+}
+
+/** What is taken of controllers only. */
+function limits({ mode, routes }: Result): Limit[] {
+  const sized = (most: number) => (routes <= TARGET_ROUTES ? most : undefined);
+  const mostCores = sized(mode === 'etcd' ? 0.04 : 0.08);
+  return [
+    { figure: 'restartWrites', name: 'Gateway writes for that restart, most', pick: worst, show: String, most: 1 },
+    {
+      figure: 'duringColdStart',
+      name: 'Endpoint change in the cold start, slowest',
+      pick: worst,
+      show: time,
+      most: 1000,
+    },
+    { figure: 'duringStatuses', name: 'The same in the status backlog', pick: worst, show: time, most: 1000 },
+    { figure: 'residentMb', name: 'Resident memory', pick: median, show: megabytes, most: sized(128) },
+    { figure: 'peakMb', name: 'Its peak', pick: median, show: megabytes },
+    { figure: 'cores', name: 'CPU at 10 endpoint changes a second', pick: median, show: cores, most: mostCores },
+    { figure: 'coresBetweenResyncs', name: 'The same between resyncs', pick: median, show: cores },
+  ];
+}
+
+/** The median, with the p99 of many samples or the range of a few. */
+function spread(samples: number[], show: Limit['show'] = time): string {
+  const middle = show(median(samples));
+  if (samples.length >= 50) return `${middle} (p99 ${show(quantile(samples, 0.99))})`;
+  return samples.length > 1 ? `${middle} (${show(Math.min(...samples))} to ${show(worst(samples))})` : middle;
+}
+
 const verdict = (target: string, met: boolean) => (met ? target : `${target}: **missed**`);
 
-export function table({ mode, floor, controller }: Result): string {
+function markdown(head: string[], rows: string[][]): string {
+  return [head, head.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n');
+}
+
+export function table(result: Result): string {
+  const { mode, routes, floor, controller } = result;
   const timings = TIMINGS.map(({ figure, name, times, plus }) => {
     if (!floor) return [name, '', spread(controller[figure]), '', ''];
     const [ours, least] = [median(controller[figure]), median(floor[figure])];
     const target = verdict(`${times}×${plus ? ` + ${plus / 1000} s` : ''}`, ours <= least * times + plus);
     return [name, spread(floor[figure]), spread(controller[figure]), `${(ours / least).toFixed(2)}×`, target];
   });
-  const {
-    duringColdStart = [],
-    duringStatuses = [],
-    restartWrites,
-    residentMb = 0,
-    peakMb = 0,
-    cores = 0,
-  } = controller;
-  const slowest = (name: string, samples: number[]) => [
-    name,
-    '',
-    time(Math.max(...samples)),
-    '',
-    verdict('1 s', Math.max(...samples) <= 1000),
-  ];
-  const coreTarget = mode === 'etcd' ? 0.04 : 0.08;
-  const rows = [
-    [`${mode} mode`, 'Floor', 'Controller', 'Ratio', 'Target'],
-    ['---', '---', '---', '---', '---'],
-    ...timings,
-    ['Gateway writes for that restart', '1', String(restartWrites), '', verdict('1', restartWrites === 1)],
-    slowest('Endpoint change in the cold start, slowest of 3', duringColdStart),
-    slowest('The same in the status backlog', duringStatuses),
-    [
-      'Resident memory',
-      '',
-      `${residentMb.toFixed(0)} MB (peak ${peakMb.toFixed(0)})`,
-      '',
-      verdict('128 MB', residentMb <= 128),
-    ],
-    [
-      'CPU at 10 endpoint changes a second',
-      '',
-      `${cores.toFixed(3)} core`,
-      '',
-      verdict(String(coreTarget), cores <= coreTarget),
-    ],
-  ];
-  return rows.map((cells) => `| ${cells.join(' | ')} |`).join('\n');
+  const others = limits(result).map(({ figure, name, pick, show, most }) => {
+    const samples = controller[figure];
+    const shown = pick === median ? spread(samples, show) : show(pick(samples));
+    return [name, '', shown, '', most === undefined ? '' : verdict(show(most), pick(samples) <= most)];
+  });
+  return markdown(
+    [`${routes} routes, ${mode} mode`, 'Floor', 'Controller', 'Ratio', 'Target'],
+    [...timings, ...others],
+  );
+}
+
+/** By what factor each median grows from one size to another. */
+export function growth(small: Result, large: Result): string {
+  const factor = (who: 'floor' | 'controller', figure: keyof Figures) => {
+    const grown = median(large[who]?.[figure] ?? []) / median(small[who]?.[figure] ?? []);
+    return Number.isNaN(grown) ? '' : `${grown.toFixed(2)}×`;
+  };
+  const rows = [...TIMINGS, ...limits(large).filter(({ pick }) => pick === median)];
+  return markdown(
+    [`From ${small.routes} to ${large.routes} routes, ${large.mode} mode`, 'Floor', 'Controller'],
+    rows.map(({ figure, name }) => [name, factor('floor', figure), factor('controller', figure)]),
+  );
 }

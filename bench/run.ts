@@ -12,13 +12,14 @@ import { operatorBundle } from '../test/e2e/support/operator.ts';
 import { chart } from './chart.ts';
 import { controller, fillIn } from './controller.ts';
 import { Floor } from './floor.ts';
-import { type Figures, measure } from './measure.ts';
+import { type Figures, measure, pool } from './measure.ts';
 import { trafficObserver, writeObserver } from './observer.ts';
-import { type Result, table } from './report.ts';
+import { growth, type Result, TARGET_ROUTES, table } from './report.ts';
 import { BACKEND_PORT, Workload } from './workload.ts';
 
 const options = new Command('make bench ARGS=')
-  .option('--routes <count>', 'size of the workload, a multiple of 50', Number, 5000)
+  .option('--routes <counts...>', 'sizes of the workload, each a multiple of 50', [String(TARGET_ROUTES)])
+  .option('--rounds <count>', 'how often to measure everything; the samples are pooled', Number, 1)
   .addOption(
     new Option('--mode <modes...>', 'gateway modes').choices(['etcd', 'standalone']).default(['etcd', 'standalone']),
   )
@@ -32,12 +33,14 @@ const options = new Command('make bench ARGS=')
   .opts();
 
 requireIsolation();
-if (!(options.routes > 0 && options.routes % 50 === 0)) throw new Error('--routes must be a multiple of 50.');
-if (options.chart && !options.floor) throw new Error('--chart needs the floor: leave out --no-floor.');
+const sizes: number[] = options.routes.map(Number);
+if (!sizes.every((size) => size > 0 && size % 50 === 0)) throw new Error('--routes must be multiples of 50.');
+if (!(Number.isInteger(options.rounds) && options.rounds > 0)) throw new Error('--rounds must be 1 or more.');
+if (options.chart && (!options.floor || sizes.length > 1))
+  throw new Error('--chart needs the floor and one size: leave out --no-floor, and give --routes one count.');
 if (WHY_STAND_IN && !options.standIn) throw new Error(`${WHY_STAND_IN}: install APISIX, or pass --stand-in.`);
 const commandLine =
   options.command ?? `exec '${await operatorBundle()}' run --admin-url {adminUrl} --http-listen {listen}`;
-const workload = await Workload.make(options.routes);
 
 // One server is every Pod: it answers with the address at which it was reached.
 const pods = createServer((request, response) => response.end(request.socket.localAddress));
@@ -45,8 +48,9 @@ pods.keepAliveTimeout = 0;
 await listen(pods, BACKEND_PORT, '0.0.0.0');
 
 /** Each subject gets a cluster and a gateway of its own, so that neither inherits the other's history. */
-async function figuresOf(who: 'floor' | 'controller', mode: GatewayMode): Promise<Figures> {
-  console.error(`Measuring the ${who} in ${mode} mode.`);
+async function figuresOf(who: 'floor' | 'controller', mode: GatewayMode, routes: number): Promise<Partial<Figures>> {
+  console.error(`Measuring the ${who} with ${routes} routes in ${mode} mode.`);
+  const workload = await Workload.make(routes);
   const cluster = await startControlPlane();
   const { api, kubeconfig } = cluster;
   await cluster.kubectl(['apply', '--server-side', '-f', options.crds]);
@@ -71,15 +75,25 @@ async function figuresOf(who: 'floor' | 'controller', mode: GatewayMode): Promis
   }
 }
 
-console.log(
-  `${options.routes} routes; ${availableParallelism()} cores of ${cpus()[0]?.model}; Node.js ${process.version}`,
-);
+/** The floor and the controller take turns, so that a slow spell of the machine falls on both. */
+async function resultOf(mode: GatewayMode, routes: number): Promise<Result> {
+  const [floors, controllers]: [Partial<Figures>[], Partial<Figures>[]] = [[], []];
+  for (let round = 0; round < options.rounds; round++) {
+    if (options.floor) floors.push(await figuresOf('floor', mode, routes));
+    controllers.push(await figuresOf('controller', mode, routes));
+  }
+  return { mode, routes, floor: options.floor ? pool(floors) : undefined, controller: pool(controllers) };
+}
+
+console.log(`${availableParallelism()} cores of ${cpus()[0]?.model}; Node.js ${process.version}`);
 const results: Result[] = [];
 for (const mode of options.mode) {
-  const floor = options.floor ? await figuresOf('floor', mode) : undefined;
-  const result = { mode, floor, controller: await figuresOf('controller', mode) };
-  console.log(`\n${table(result)}`);
-  results.push(result);
+  for (const routes of sizes) {
+    const [smaller, result] = [results.at(-1), await resultOf(mode, routes)];
+    console.log(`\n${table(result)}`);
+    if (smaller && smaller.mode === mode) console.log(`\n${growth(smaller, result)}`);
+    results.push(result);
+  }
 }
 if (options.chart) writeFileSync(options.chart, chart(results));
 process.exit(0);
