@@ -7,7 +7,7 @@ export interface Result {
   controller: Figures;
 }
 
-/** The size of workload for which memory and CPU have targets. */
+/** The size of workload that the targets are for. Other sizes are judged by growth. */
 export const TARGET_ROUTES = 5000;
 
 /** Each with its target: a multiple of the floor, plus an allowance in milliseconds. */
@@ -38,9 +38,8 @@ interface Limit {
 }
 
 /** What is taken of controllers only. */
-function limits({ mode, routes }: Result): Limit[] {
-  const sized = (most: number) => (routes <= TARGET_ROUTES ? most : undefined);
-  const mostCores = sized(mode === 'etcd' ? 0.04 : 0.08);
+function limits({ mode }: Result): Limit[] {
+  const mostCores = mode === 'etcd' ? 0.04 : 0.08;
   return [
     { figure: 'restartWrites', name: 'Gateway writes for that restart, most', pick: worst, show: String, most: 1 },
     {
@@ -51,7 +50,7 @@ function limits({ mode, routes }: Result): Limit[] {
       most: 1000,
     },
     { figure: 'duringStatuses', name: 'The same in the status backlog', pick: worst, show: time, most: 1000 },
-    { figure: 'residentMb', name: 'Resident memory', pick: median, show: megabytes, most: sized(128) },
+    { figure: 'residentMb', name: 'Resident memory', pick: median, show: megabytes, most: 128 },
     { figure: 'peakMb', name: 'Its peak', pick: median, show: megabytes },
     { figure: 'cores', name: 'CPU at 10 endpoint changes a second', pick: median, show: cores, most: mostCores },
     { figure: 'coresBetweenResyncs', name: 'The same between resyncs', pick: median, show: cores },
@@ -84,10 +83,9 @@ export function table(result: Result): string {
     const shown = pick === median ? spread(samples, show) : show(pick(samples));
     return [name, '', shown, '', most === undefined ? '' : verdict(show(most), pick(samples) <= most)];
   });
-  return markdown(
-    [`${routes} routes, ${mode} mode`, 'Floor', 'Controller', 'Ratio', 'Target'],
-    [...timings, ...others],
-  );
+  const head = [`${routes} routes, ${mode} mode`, 'Floor', 'Controller', 'Ratio', 'Target'];
+  const shown = (cells: string[]) => (routes === TARGET_ROUTES ? cells : cells.slice(0, -1));
+  return markdown(shown(head), [...timings, ...others].map(shown));
 }
 
 /** By what factor each median grows from one size to another. */

@@ -6,6 +6,8 @@ export const BACKEND_PORT = 8080;
 const NAMESPACES = 50;
 const ROUTES_PER_SERVICE = 5;
 const v2 = { apiVersion: 'apisix.apache.org/v2' };
+// As in a real cluster. The Go controller ignores changes of other slices.
+const MANAGED = { 'endpointslice.kubernetes.io/managed-by': 'endpointslice-controller.k8s.io' };
 const count = (n: number) => Array.from({ length: n }, (_, index) => index);
 const namespaceOf = (index: number) => `team-${index % NAMESPACES}`;
 
@@ -81,7 +83,7 @@ export class Workload {
     return {
       apiVersion: 'discovery.k8s.io/v1',
       kind: 'EndpointSlice',
-      metadata: { name, namespace: namespaceOf(service), labels: { 'kubernetes.io/service-name': name } },
+      metadata: { name, namespace: namespaceOf(service), labels: { ...MANAGED, 'kubernetes.io/service-name': name } },
       addressType: 'IPv4',
       ports: [{ name: 'http', port: BACKEND_PORT }],
       endpoints: addresses.map((address) => ({ addresses: [address], conditions: { ready: true } })),
