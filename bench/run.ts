@@ -2,6 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { availableParallelism, cpus } from 'node:os';
 import { Command, Option } from 'commander';
+import { decodeText } from '../src/text-encoding.ts';
 import { startApisix } from '../test/cluster/apisix.ts';
 import { startControlPlane } from '../test/cluster/control-plane.ts';
 import { type GatewayMode, WHY_STAND_IN } from '../test/cluster/gateway.ts';
@@ -39,6 +40,7 @@ if (!(Number.isInteger(options.rounds) && options.rounds > 0)) throw new Error('
 if (options.chart && (!options.floor || sizes.length > 1))
   throw new Error('--chart needs the floor and one size: leave out --no-floor, and give --routes one count.');
 if (WHY_STAND_IN && !options.standIn) throw new Error(`${WHY_STAND_IN}: install APISIX, or pass --stand-in.`);
+const setup = options.setup && decodeText(readFileSync(options.setup));
 const commandLine =
   options.command ?? `exec '${await operatorBundle()}' run --admin-url {adminUrl} --http-listen {listen}`;
 
@@ -61,8 +63,7 @@ async function figuresOf(who: 'floor' | 'controller', mode: GatewayMode, routes:
   const adminUrl = proxy?.url ?? gateway.adminUrl;
   const observer = proxy ? writeObserver(proxy, workload) : trafficObserver(gateway as any, workload);
   const values = { kubeconfig, adminUrl, adminKey: gateway.adminKey, mode, listen: `127.0.0.1:${await freePort()}` };
-  if (options.setup)
-    await cluster.kubectl(['apply', '-f', '-'], { input: fillIn(readFileSync(options.setup, 'utf8'), values) });
+  if (setup) await cluster.kubectl(['apply', '-f', '-'], { input: fillIn(setup, values) });
   const subject = who === 'floor' ? new Floor(api, gateway, workload, adminUrl) : controller(commandLine, values);
   try {
     return await measure(subject, { api, workload, observer, adminUrl });
