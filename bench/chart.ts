@@ -1,4 +1,5 @@
-import { median, type Result, TIMINGS, time } from './report.ts';
+import { median } from './figures.ts';
+import { type Result, TIMINGS, time } from './report.ts';
 
 const [LABELS, UNIT, ROW, TOP] = [330, 170, 20, 52];
 const COLOURS = ['#2b6cb0', '#c05621'];

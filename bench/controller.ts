@@ -35,7 +35,7 @@ function usageOf(group: number | undefined): ReturnType<NonNullable<Subject['usa
 }
 
 /** Any controller, by a shell command line with placeholders. */
-export function controller(commandLine: string, values: Placeholders): Subject & { log(): string } {
+export function controller(commandLine: string, values: Placeholders): Subject {
   let daemon: Daemon | undefined;
   const start = (adminUrl = values.adminUrl) => {
     daemon = new Daemon({

@@ -1,4 +1,4 @@
-import type { Figures } from './measure.ts';
+import { type Figures, median, quantile } from './figures.ts';
 
 export interface Result {
   mode: string;
@@ -19,11 +19,6 @@ export const TIMINGS = [
   { figure: 'restart', name: 'Process start, to a change made while down', times: 1.5, plus: 1000 },
 ] as const;
 
-export function quantile(samples: number[], share: number): number {
-  return samples.toSorted((a, b) => a - b)[Math.ceil(share * samples.length) - 1] ?? Number.NaN;
-}
-
-export const median = (samples: number[]) => quantile(samples, 0.5);
 export const time = (ms: number) => (ms >= 1000 ? `${(ms / 1000).toFixed(1)} s` : `${ms.toFixed(ms < 20 ? 1 : 0)} ms`);
 const worst = (samples: number[]) => quantile(samples, 1);
 const megabytes = (size: number) => `${size.toFixed(0)} MB`;

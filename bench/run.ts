@@ -12,10 +12,12 @@ import { AdminProxy } from '../test/e2e/support/admin-proxy.ts';
 import { operatorBundle } from '../test/e2e/support/operator.ts';
 import { chart } from './chart.ts';
 import { controller, fillIn } from './controller.ts';
+import { type Figures, pool } from './figures.ts';
 import { Floor } from './floor.ts';
-import { type Figures, measure, pool } from './measure.ts';
+import { measure } from './measure.ts';
 import { trafficObserver, writeObserver } from './observer.ts';
 import { growth, type Result, TARGET_ROUTES, table } from './report.ts';
+import { Trial } from './trial.ts';
 import { BACKEND_PORT, Workload } from './workload.ts';
 
 const options = new Command('make bench ARGS=')
@@ -50,9 +52,7 @@ pods.keepAliveTimeout = 0;
 await listen(pods, BACKEND_PORT, '0.0.0.0');
 
 /** Each subject gets a cluster and a gateway of its own, so that neither inherits the other's history. */
-async function figuresOf(who: 'floor' | 'controller', mode: GatewayMode, routes: number): Promise<Partial<Figures>> {
-  console.error(`Measuring the ${who} with ${routes} routes in ${mode} mode.`);
-  const workload = await Workload.make(routes);
+async function trialOf(who: 'floor' | 'controller', mode: GatewayMode, workload: Workload) {
   const cluster = await startControlPlane();
   const { api, kubeconfig } = cluster;
   await cluster.kubectl(['apply', '--server-side', '-f', options.crds]);
@@ -65,25 +65,31 @@ async function figuresOf(who: 'floor' | 'controller', mode: GatewayMode, routes:
   const values = { kubeconfig, adminUrl, adminKey: gateway.adminKey, mode, listen: `127.0.0.1:${await freePort()}` };
   if (setup) await cluster.kubectl(['apply', '-f', '-'], { input: fillIn(setup, values) });
   const subject = who === 'floor' ? new Floor(api, gateway, workload, adminUrl) : controller(commandLine, values);
+  const close = () => subject.stop().then(() => Promise.all([proxy?.close(), gateway.close(), cluster.close()]));
+  return { trial: new Trial(subject, { api, workload, observer, adminUrl }), close };
+}
+
+async function roundOf(mode: GatewayMode, routes: number): Promise<{ floor?: Figures; controller: Figures }> {
+  console.error(`Measuring ${routes} routes in ${mode} mode.`);
+  const workload = await Workload.make(routes);
+  const floor = options.floor ? [await trialOf('floor', mode, workload)] : [];
+  const sides = [...floor, await trialOf('controller', mode, workload)];
   try {
-    return await measure(subject, { api, workload, observer, adminUrl });
+    const figures = await measure(sides.map(({ trial }) => trial));
+    return { floor: figures.at(-2), controller: figures.at(-1) as Figures };
   } catch (error) {
-    if ('log' in subject) console.error(subject.log().slice(-4000));
+    for (const { trial } of sides) console.error(trial.subject.log?.().slice(-4000) ?? '');
     throw error;
   } finally {
-    await subject.stop();
-    await Promise.all([proxy?.close(), gateway.close(), cluster.close()]);
+    await Promise.all(sides.map(({ close }) => close()));
   }
 }
 
-/** The floor and the controller take turns, so that a slow spell of the machine falls on both. */
 async function resultOf(mode: GatewayMode, routes: number): Promise<Result> {
-  const [floors, controllers]: [Partial<Figures>[], Partial<Figures>[]] = [[], []];
-  for (let round = 0; round < options.rounds; round++) {
-    if (options.floor) floors.push(await figuresOf('floor', mode, routes));
-    controllers.push(await figuresOf('controller', mode, routes));
-  }
-  return { mode, routes, floor: options.floor ? pool(floors) : undefined, controller: pool(controllers) };
+  const rounds = [];
+  while (rounds.length < options.rounds) rounds.push(await roundOf(mode, routes));
+  const floor = options.floor ? pool(rounds.flatMap((round) => round.floor ?? [])) : undefined;
+  return { mode, routes, floor, controller: pool(rounds.map((round) => round.controller)) };
 }
 
 console.log(`${availableParallelism()} cores of ${cpus()[0]?.model}; Node.js ${process.version}`);

@@ -11,4 +11,5 @@ export interface Subject {
   /** Starts on a gateway that is right but for the changes made while stopped. */
   restart(adminUrl?: string): Promise<void>;
   usage?(): { residentMb: number; peakMb: number; cpuSeconds: number };
+  log?(): string;
 }
