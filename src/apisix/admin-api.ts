@@ -1,7 +1,7 @@
 import pLimit from 'p-limit';
 import type { JsonObject } from '../json.ts';
 import { type Change, type Gateway, type Refusal, type Snapshot, StaleError } from './gateway.ts';
-import { entriesIn, isStreamOff, objectOf } from './list-entries.ts';
+import { credentialsIn, entriesIn, isStreamOff, objectOf } from './list-entries.ts';
 import { Listings } from './listings.ts';
 import { type ApisixObject, type Body, OBJECT_TYPES, type ObjectType, objectKey } from './objects.ts';
 import { redact } from './redact.ts';
@@ -108,17 +108,25 @@ export class AdminApi implements Gateway {
     const listing = (answer.status === 200 && take(answer.text)) || { entries: entriesIn(answer, type), unchanged: [] };
     const objects = listing.entries.map((entry) => objectOf(type, entry));
     const unchanged = listing.unchanged.map((id) => ({ type, id }));
-    const limit = pLimit(READS_AT_ONCE);
     if (type === 'plugin_metadata') {
       // Its secrets are encrypted in the list, and plain when read one by one.
-      const answers = await limit.map(objects, (object) => this.get(pathOf(object)));
+      const answers = await pLimit(READS_AT_ONCE).map(objects, (object) => this.get(pathOf(object)));
       return { objects: answers.flatMap((one) => (one ? objectOf(type, jsonOf(one)) : [])), unchanged };
     }
     if (type !== 'consumers' || this.release < 11) return { objects, unchanged };
-    const credentials = await limit.map([...objects, ...unchanged], async (consumer) =>
+    return { objects: [...objects, ...(await this.readCredentials([...objects, ...unchanged]))], unchanged };
+  }
+
+  /** The one list of all is undocumented, so without it each consumer is asked. */
+  private async readCredentials(consumers: Change[]): Promise<ApisixObject[]> {
+    if (consumers.length === 0) return [];
+    const answer = await this.transport.call('GET', 'credentials', { slow: true });
+    const all = credentialsIn(answer, new Set(consumers.map(({ id }) => id)));
+    if (all) return all;
+    const lists = await pLimit(READS_AT_ONCE).map(consumers, async (consumer) =>
       (await this.list(`${pathOf(consumer)}/credentials`)).map((entry) => objectOf('credentials', entry, consumer.id)),
     );
-    return { objects: [...objects, ...credentials.flat()], unchanged };
+    return lists.flat();
   }
 
   private async learnDefaults(objects: ApisixObject[]): Promise<void> {

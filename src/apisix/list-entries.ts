@@ -4,6 +4,8 @@ import { type Answer, jsonOf, unusable } from './transport.ts';
 
 // How the Admin API lists objects in etcd mode.
 
+const CONSUMER_KEY = /\/consumers\/([^/]+)(\/credentials\/[^/]+)?$/;
+
 export function isStreamOff(answer: Answer): boolean {
   return answer.status === 400 && /stream mode/.test(String(jsonOf(answer).error_msg));
 }
@@ -30,4 +32,19 @@ export function objectOf(type: ObjectType, entry: JsonObject, username?: string)
   const { id: _id, create_time, update_time, ...body } = asObject(entry.value);
   if (type === 'consumers') body.username = undefined;
   return { type, id: username ? `${username}/credentials/${idOf(entry)}` : idOf(entry), body };
+}
+
+/**
+ * `GET credentials` lists all that etcd has under `consumers/`. Gives the credentials of these consumers, or undefined
+ * unless every one of the consumers is there too, which shows that the list is whole.
+ */
+export function credentialsIn(answer: Answer, usernames: ReadonlySet<string>): ApisixObject[] | undefined {
+  const missing = new Set(usernames);
+  const credentials: ApisixObject[] = [];
+  for (const entry of answer.status === 200 ? asArray(jsonOf(answer).list).map(asObject) : []) {
+    const [, username = '', isCredential] = CONSUMER_KEY.exec(String(entry.key)) ?? [];
+    if (!isCredential) missing.delete(username);
+    else if (entry.value && usernames.has(username)) credentials.push(objectOf('credentials', entry, username));
+  }
+  return missing.size === 0 ? credentials : undefined;
 }

@@ -126,6 +126,10 @@ describe.each([
       await put('consumers/jack/credentials/main', keyAuth('k'));
       expect(await gateway.admin.list('consumers/jack/credentials')).toMatchObject([{ id: 'main', ...keyAuth('k') }]);
       expect(await gateway.admin.list('consumers')).toMatchObject([{ username: 'jack' }]);
+      expect(await gateway.admin.list('credentials')).toMatchObject([
+        { username: 'jack' },
+        { id: 'main', ...keyAuth('k') },
+      ]);
 
       const jill = (key: string) => ({ username: 'jill', ...keyAuth(key) });
       await settles(

@@ -1,5 +1,5 @@
 // What the sync relies on in a `Gateway`, asked of every kind of gateway.
-import { beforeAll, describe, expect, test } from 'vitest';
+import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { type Gateway, startGateway } from '../cluster/gateway.ts';
 import { writeByHand } from '../model/gateway-state.ts';
 import { openClient, put, remove } from './support/gateway-client.ts';
@@ -152,4 +152,24 @@ describe.each([
     await expect.poll(() => gateway.tend()).toBe(false);
     expect((await gateway.read()).objects).toEqual([]);
   });
+});
+
+test('with etcd, all credentials take one request, or one for each consumer if that list is taken away', async () => {
+  const site = await startGateway({ mode: 'etcd' });
+  const front = await startOlderApisix(site.adminUrl, 18);
+  onTestFinished(async () => void (await Promise.all([front.close(), site.close()])));
+  const { gateway, write } = await openClient(front.url, { key: () => site.adminKey });
+  await write(...['jack', 'consumers', 'credentials'].map((name) => put('consumers', name, { labels })));
+  const ids = ['consumers/credentials/credentials', 'jack/credentials/consumers', 'jack/credentials/main'];
+  expect(await write(...ids.map((id) => put('credentials', id, keyAuth(id))))).toEqual({});
+  const read = async () => {
+    front.calls.length = 0;
+    const { objects } = await gateway.read({ skipUnchanged: true });
+    const found = objects.filter(({ type }) => type === 'credentials').sort((a, b) => a.id.localeCompare(b.id));
+    expect(found).toEqual(ids.map((id) => ({ type: 'credentials', id, body: keyAuth(id) })));
+    return front.calls.filter((call) => /consumers|credentials/.test(call)).length;
+  };
+  expect([await read(), await read()]).toEqual([2, 2]);
+  front.lacks = 'credentials';
+  expect(await read()).toBe(2 + 3);
 });

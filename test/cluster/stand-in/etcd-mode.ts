@@ -23,6 +23,10 @@ export class EtcdMode {
     if (path.join('/') === 'plugins/list') {
       return { status: 200, body: query.get('subsystem') === 'stream' ? streamPlugins : plugins };
     }
+    if (method === 'GET' && path.join('/') === 'credentials') {
+      const list = ['consumers', 'credentials'].flatMap((type) => [...this.store.entries(type).values()]);
+      return this.etcdUp ? { status: 200, body: { total: list.length, list } } : refusal(ETCD_DOWN, 503);
+    }
     const [first = '', second = '', third, fourth = ''] = path;
     if (!TYPES.includes(first)) return refusal(`Unsupported resource type: ${first}`, 404);
     if (first === 'stream_routes' && !stream) return refusal('stream mode is disabled, can not add stream routes');
