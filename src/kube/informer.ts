@@ -9,7 +9,9 @@ import type { ApiResource, KubeObject, Selection } from './types.ts';
 
 const RETRY_BASE_MS = 100;
 const RETRY_CAP_MS = 1500;
-const ABSENT_POLL_MS = 2000;
+/** A CRD mostly comes with the operator or never, so looking for one slows down. */
+const ABSENT_BASE_MS = 1000;
+const ABSENT_CAP_MS = 10_000;
 const WATCH_SECONDS = 60;
 /** A watch that ends sooner counts as a failure, so that a server which hangs up at once is not flooded. */
 const HEALTHY_WATCH_MS = 1000;
@@ -87,6 +89,7 @@ export class Informer {
 
   async #run(): Promise<void> {
     let failures = 0;
+    let absences = 0;
     while (!this.#stopped.signal.aborted) {
       this.#attempt = new AbortController();
       const { signal } = this.#attempt;
@@ -98,9 +101,10 @@ export class Informer {
         signal.throwIfAborted();
         for (const resolve of this.#awaitingList.splice(0)) resolve();
         if (this.#resumeFrom === undefined) {
-          await pause(ABSENT_POLL_MS, signal);
+          await pause(backoffMs(++absences, ABSENT_BASE_MS, ABSENT_CAP_MS), signal);
           continue;
         }
+        absences = 0;
         await this.#watch(this.#resumeFrom, () => {
           watchBegan = performance.now();
         });
