@@ -79,8 +79,8 @@ export function table(result: Result): string {
     return [name, '', shown, '', most === undefined ? '' : verdict(show(most), pick(samples) <= most)];
   });
   const head = [`${routes} routes, ${mode} mode`, 'Floor', 'Controller', 'Ratio', 'Target'];
-  const shown = (cells: string[]) => (routes === TARGET_ROUTES ? cells : cells.slice(0, -1));
-  return markdown(shown(head), [...timings, ...others].map(shown));
+  const columns = (cells: string[]) => (routes === TARGET_ROUTES ? cells : cells.slice(0, -1));
+  return markdown(columns(head), [...timings, ...others].map(columns));
 }
 
 /** By what factor each median grows from one size to another. */

@@ -36,7 +36,7 @@ export function objectOf(type: ObjectType, entry: JsonObject, username?: string)
 
 /**
  * `GET credentials` lists all that etcd has under `consumers/`. Gives the credentials of these consumers, or undefined
- * unless every one of the consumers is there too, which shows that the list is whole.
+ * unless every one of the consumers is there too, as a list that lacks one is of some other kind.
  */
 export function credentialsIn(answer: Answer, usernames: ReadonlySet<string>): ApisixObject[] | undefined {
   const missing = new Set(usernames);

@@ -27,14 +27,14 @@ function withDefaults(type: string, body: any): object {
 
 /** Makes a gateway look like an older release. Set `minor` to upgrade it, and `lacks` to take a resource type away. */
 export async function startOlderApisix(target: string, minor: number) {
-  const older = { minor, lacks: '', calls: [] as string[] };
+  const older = { minor, lacks: undefined as string | undefined, calls: [] as string[] };
   const server = createServer(async (request, response) => {
     const { method, url = '' } = request;
     const [type = '', kind, plugin = ''] = url.split('/').slice(3);
     older.calls.push(`${method} ${type}`);
     const text = await readText(request);
     const stamp = { server: `APISIX/3.${older.minor}.0` };
-    if (type === older.lacks && type) return void response.writeHead(404, stamp).end();
+    if (type === older.lacks) return void response.writeHead(404, stamp).end();
     if (type === 'schema' && kind === 'plugins') {
       const fields = Object.entries(PLUGIN_DEFAULTS[plugin] ?? {}).map(([name, value]) => [name, { default: value }]);
       return void response.writeHead(200, stamp).end(JSON.stringify({ properties: Object.fromEntries(fields) }));
