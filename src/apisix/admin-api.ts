@@ -2,13 +2,13 @@ import pLimit from 'p-limit';
 import type { JsonObject } from '../json.ts';
 import { type Change, type Gateway, type Refusal, type Snapshot, StaleError } from './gateway.ts';
 import { credentialsIn, entriesIn, isStreamOff, objectOf } from './list-entries.ts';
-import { Listings } from './listings.ts';
+import { type Listing, Listings } from './listings.ts';
 import { type ApisixObject, type Body, OBJECT_TYPES, type ObjectType, objectKey } from './objects.ts';
 import { redact } from './redact.ts';
 import { lackOf, statedRelease } from './release.ts';
 import { Sentinels } from './sentinels.ts';
 import { StoredForm } from './stored-form.ts';
-import { type Answer, CONNECTIONS, jsonOf, type Transport, unusable } from './transport.ts';
+import { type Answer, CONNECTIONS, jsonOf, type Sink, type Transport, unusable } from './transport.ts';
 
 // Just under the 1.5 MiB that etcd takes.
 const LARGEST_BODY = 1_500_000;
@@ -50,7 +50,7 @@ export class AdminApi implements Gateway {
     const objects = lists.flatMap((list) => list.objects);
     const unchanged = lists.flatMap((list) => list.unchanged);
     if (this.form.addsDefaults) await this.learnDefaults(objects);
-    this.sentinels.afterRead([...objects, ...unchanged].map((object) => [object.type, pathOf(object)]));
+    this.sentinels.afterRead([...objects, ...unchanged]);
     return { objects, unchanged, abilities: [this.release, this.streamProxy, plugins.text].join(' ') };
   }
 
@@ -80,7 +80,7 @@ export class AdminApi implements Gateway {
   }
 
   async tend(): Promise<boolean> {
-    const paths = this.sentinels.paths();
+    const paths = this.sentinels.next().map(pathOf);
     // With nothing to look for, any read shows whether the gateway and its etcd are there.
     if (paths.length === 0) await this.list('global_rules');
     const found = await Promise.all(paths.map((path) => this.get(path)));
@@ -101,13 +101,21 @@ export class AdminApi implements Gateway {
     return entriesIn(await this.transport.call('GET', path, { slow: true }), path);
   }
 
-  private async readType(type: ObjectType, skipUnchanged: boolean): Promise<Omit<Required<Snapshot>, 'abilities'>> {
-    const take = this.listings.begin(type, skipUnchanged);
-    const answer = await this.transport.call('GET', type, { slow: true });
+  private async listChanged(type: ObjectType, skipUnchanged: boolean): Promise<Listing> {
+    const newReader = this.listings.begin(type, skipUnchanged);
+    let reader = newReader();
+    const sink = (): Sink => {
+      reader = newReader();
+      return reader;
+    };
+    const answer = await this.transport.call('GET', type, { slow: true, sink });
     if (type === 'stream_routes') this.streamProxy = !isStreamOff(answer);
-    const listing = (answer.status === 200 && take(answer.text)) || { entries: entriesIn(answer, type), unchanged: [] };
-    const objects = listing.entries.map((entry) => objectOf(type, entry));
-    const unchanged = listing.unchanged.map((id) => ({ type, id }));
+    return answer.status === 200 ? reader.end() : { entries: entriesIn(answer, type), unchanged: [] };
+  }
+
+  private async readType(type: ObjectType, skipUnchanged: boolean): Promise<Omit<Required<Snapshot>, 'abilities'>> {
+    const { entries, unchanged } = await this.listChanged(type, skipUnchanged);
+    const objects = entries.map((entry) => objectOf(type, entry));
     if (type === 'plugin_metadata') {
       // Its secrets are encrypted in the list, and plain when read one by one.
       const answers = await pLimit(READS_AT_ONCE).map(objects, (object) => this.get(pathOf(object)));
@@ -144,7 +152,7 @@ export class AdminApi implements Gateway {
     const { type, id, json } = change;
     const path = pathOf(change);
     if (json === undefined) {
-      this.sentinels.deleted(type, path);
+      this.sentinels.deleted(change);
       const answer = await this.transport.call('DELETE', path);
       if (answer.status === 404) this.sentinels.doubted = true;
       return answer.status === 200 || answer.status === 404 ? undefined : this.refusalIn(answer, change);
@@ -158,7 +166,7 @@ export class AdminApi implements Gateway {
     if (message) return { message, retry: 'never' };
     const answer = await this.transport.call('PUT', path, { body });
     if (answer.status !== 200 && answer.status !== 201) return this.refusalIn(answer, change);
-    this.sentinels.written(type, path, answer.status === 201);
+    this.sentinels.written(change, answer.status === 201);
     if (object) this.form.noteWritten(object);
     return undefined;
   }

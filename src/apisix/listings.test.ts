@@ -9,16 +9,23 @@ const entry = (id: string, modifiedIndex: number, value: object = { uri: '/' }) 
 });
 const textOf = (list: object[]) => `${JSON.stringify({ total: list.length, list })}\n`;
 
-function reader() {
-  const listings = new Listings();
-  return { listings, read: (...list: object[]) => listings.begin('routes', true)(textOf(list)) };
+function finish(newReader, text: string, chunkSize = 7) {
+  const [reader, bytes] = [newReader(), Buffer.from(text)];
+  for (let at = 0; at < bytes.length; at += chunkSize) reader.write(bytes.subarray(at, at + chunkSize));
+  const { entries, unchanged } = reader.end();
+  return { entries, unchanged: unchanged.map(({ id }) => id) };
 }
 
-test('any content comes through whole, and is left out the second time', () => {
-  const awkward = fc.string({ unit: fc.constantFrom('"', '\\', '{', '}', ']', '"modifiedIndex":1', 'é') });
-  const values = fc.array(fc.dictionary(awkward, fc.oneof(awkward, fc.jsonValue({ maxDepth: 2 }))), { minLength: 1 });
-  const property = fc.property(values, (contents) => {
-    const { read } = reader();
+function reader(chunkSize?: number) {
+  const listings = new Listings();
+  return { listings, read: (...list: object[]) => finish(listings.begin('routes', true), textOf(list), chunkSize) };
+}
+
+test('any content comes through whole, wherever the chunks end, and is left out the second time', () => {
+  const awkward = fc.string({ unit: fc.constantFrom('"', '\\', '{', '}', '[', ']', '"modifiedIndex":1', 'é', '😀') });
+  const values = fc.array(fc.dictionary(awkward, fc.oneof(awkward, fc.jsonValue({ maxDepth: 2 }))));
+  const property = fc.property(values, fc.integer({ min: 1, max: 300 }), (contents, chunkSize) => {
+    const { read } = reader(chunkSize);
     const list = contents.map((value, index) => entry(`r${index}`, index + 1, value));
     expect(read(...list)).toEqual({ entries: JSON.parse(JSON.stringify(list)), unchanged: [] });
     expect(read(...list)).toEqual({ entries: [], unchanged: list.map((_, index) => `r${index}`) });
@@ -42,19 +49,37 @@ test('what we wrote, before a list or during it, is parsed again though its revi
   const list = [entry('a', 1), entry('b', 2), entry('c', 3)];
   read(...list);
   listings.wrote('routes', 'a');
-  const finish = listings.begin('routes', true);
+  const newReader = listings.begin('routes', true);
   listings.wrote('routes', 'b');
-  expect([finish(textOf(list))?.unchanged, read(...list)?.unchanged]).toEqual([
+  expect([finish(newReader, textOf(list)).unchanged, read(...list).unchanged]).toEqual([
     ['b', 'c'],
     ['a', 'c'],
   ]);
 });
 
-test('the total may come last; any other form is left to a full parse, and a broken one is no empty list', () => {
-  const read = (text: string) => new Listings().begin('routes', true)(text);
-  expect(read(JSON.stringify({ list: [entry('a', 1)], total: 1 }))?.entries).toEqual([entry('a', 1)]);
-  for (const text of ['', '{"list":{},"total":0}', '{"error_msg":"x"}', textOf([entry('a', 1)]).slice(0, -4)])
-    expect(read(text)).toBeUndefined();
-  expect(() => read('{"list":[{"value":{"a":"}]}')).toThrow('cut short');
-  expect(() => read('{"list":[{secret}]}')).toThrow(/^the Admin API sent a list that is not JSON$/);
+test('what only a broken-off attempt has seen is parsed again', () => {
+  const { listings, read } = reader();
+  const newReader = listings.begin('routes', true);
+  newReader().write(Buffer.from(textOf([entry('a', 1)]).slice(0, -3)));
+  finish(newReader, textOf([entry('a', 2)]));
+  expect(read(entry('a', 1))).toEqual({ entries: [entry('a', 1)], unchanged: [] });
+});
+
+const entriesOf = (text: string) => finish(new Listings().begin('routes', true), text).entries;
+const two = [entry('a', 1), entry('b', 2)];
+
+test.each([
+  ['its total last', JSON.stringify({ list: two, total: 2 }), two],
+  ['white space', JSON.stringify({ total: 2, list: two }, null, 2), two],
+  ['an empty map for no entries', '{"list":{},"total":0}', []],
+])('a list may have %s', (_, text, entries) => {
+  expect(entriesOf(text)).toEqual(entries);
+});
+
+test('a list that is cut short anywhere, or any other answer, does not pass for a shorter list', () => {
+  const whole = textOf(two).trim();
+  const others = ['<html>', '{"error_msg":"x"}', '{"list":[],"other":[{"value":{}}]}', '{"list":{"a":{"value":{}}}}'];
+  for (const text of [...[...whole].map((_, length) => whole.slice(0, length)), ...others])
+    expect(() => entriesOf(text), text).toThrow('not a whole list of routes');
+  expect(() => entriesOf('{"list":[{secret}]}')).toThrow(/^the Admin API sent a list that is not JSON$/);
 });

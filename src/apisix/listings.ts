@@ -1,20 +1,29 @@
 import { asObject, type JsonObject } from '../json.ts';
-import { objectsIn } from '../json-text.ts';
 import { idOf } from './list-entries.ts';
+import { ListSplitter } from './list-splitter.ts';
 import type { ObjectType } from './objects.ts';
+import type { Sink } from './transport.ts';
 
-const HEAD = /^\{("total":\d+,)?"list":\[(?=\{)/;
-const TAIL = /\}\](,"total":\d+)?\}\s*$/;
 const REVISION = '"modifiedIndex":';
+
+interface Known {
+  type: ObjectType;
+  id: string;
+  /** Shows a change that is no write, such as a secret that APISIX can no longer decrypt. */
+  length: number;
+}
 
 export interface Listing {
   entries: JsonObject[];
-  /** Ids that are not among the entries, as nobody has written them since the last list. */
-  unchanged: string[];
+  /** What is not among the entries, as nobody has written it since the last list. */
+  unchanged: Known[];
 }
 
-/** The length shows a change that is no write, such as a secret that APISIX can no longer decrypt. */
-type Seen = Map<number, { id: string; length: number }>;
+/** Takes one answer as it arrives. */
+export interface ListReader extends Sink {
+  /** Throws unless it was a whole list. */
+  end(): Listing;
+}
 
 /** Undefined if an object's own content has such a field too. */
 function revisionIn(entry: string): number | undefined {
@@ -37,7 +46,7 @@ function parse(entry: string): JsonObject {
  * `modifiedIndex`. Texts cannot be compared, as each of its workers orders keys in its own way.
  */
 export class Listings {
-  private readonly seen = new Map<ObjectType, Seen>();
+  private readonly seen = new Map<ObjectType, Map<number, Known>>();
   private readonly written = new Map<ObjectType, Set<string>>();
 
   /** Call when a write has ended. If a restore of etcd takes it back, the old revision must not pass for unchanged. */
@@ -45,32 +54,34 @@ export class Listings {
     this.written.get(type)?.add(id);
   }
 
-  /** Call before asking for the list. The result reads its text, or gives undefined for a form that it does not know. */
-  begin(type: ObjectType, skipUnchanged: boolean): (text: string) => Listing | undefined {
+  /** Call before asking for the list. The result makes a reader for each attempt at it. */
+  begin(type: ObjectType, skipUnchanged: boolean): () => ListReader {
     const [before, written] = [skipUnchanged ? this.seen.get(type) : undefined, this.written.get(type)];
-    const seen: Seen = new Map();
-    this.seen.set(type, seen);
+    this.seen.delete(type);
     this.written.set(type, new Set());
-    return (text) => {
-      const head = HEAD.exec(text)?.[0];
-      const tail = TAIL.exec(text.slice(-40))?.[0];
-      if (!head || !tail) return undefined;
+    return () => {
+      const seen = new Map<number, Known>();
       const listing: Listing = { entries: [], unchanged: [] };
-      for (const item of objectsIn(text.slice(head.length, 1 - tail.length))) {
-        const revision = revisionIn(item);
+      const splitter = new ListSplitter((text) => {
+        const revision = revisionIn(text);
         let known = revision === undefined ? undefined : before?.get(revision);
         // Keys that one transaction wrote share a revision.
-        if (known?.length === item.length && !written?.has(known.id) && item.includes(`/${known.id}"`)) {
-          listing.unchanged.push(known.id);
+        if (known?.length === text.length && !written?.has(known.id) && text.includes(`/${known.id}"`)) {
+          listing.unchanged.push(known);
         } else {
-          const entry = parse(item);
-          if (!entry.value) continue;
+          const entry = parse(text);
+          if (!entry.value) return;
           listing.entries.push(entry);
-          known = { id: idOf(entry), length: item.length };
+          known = { type, id: idOf(entry), length: text.length };
         }
         if (revision !== undefined) seen.set(revision, known);
-      }
-      return listing;
+      });
+      const end = (): Listing => {
+        if (!splitter.wasWhole()) throw new Error(`the Admin API's answer is not a whole list of ${type}`);
+        this.seen.set(type, seen);
+        return listing;
+      };
+      return { write: (chunk) => splitter.write(chunk), end };
     };
   }
 }
