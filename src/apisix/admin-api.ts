@@ -1,5 +1,6 @@
 import pLimit from 'p-limit';
 import type { JsonObject } from '../json.ts';
+import { merged } from '../merged.ts';
 import { type Change, type Gateway, type Refusal, type Snapshot, StaleError } from './gateway.ts';
 import { credentialsIn, entriesIn, isStreamOff, objectOf } from './list-entries.ts';
 import { type Listing, Listings } from './listings.ts';
@@ -160,7 +161,7 @@ export class AdminApi implements Gateway {
     const asItIs = type !== 'consumers' && this.form.sendsAsItIs({ type, id, json });
     const object = asItIs ? undefined : { type, id, body: JSON.parse(json) };
     const body = object
-      ? JSON.stringify({ ...this.form.toSend(object), ...(type === 'consumers' && { username: id }) })
+      ? JSON.stringify(merged(this.form.toSend(object), type === 'consumers' ? { username: id } : {}))
       : json;
     const message = this.obstacle(type, body) ?? (object && lackOf(this.release, object));
     if (message) return { message, retry: 'never' };

@@ -1,5 +1,6 @@
 import { digestOf } from '../ids.ts';
 import { asObject, isObject } from '../json.ts';
+import { merged } from '../merged.ts';
 import { canonicalJson, sameStored, type Tolerance } from './compare.ts';
 import type { Item } from './gateway.ts';
 import { type ApisixObject, type Body, objectKey } from './objects.ts';
@@ -60,7 +61,7 @@ export class StoredForm {
     const body = spelledFor(this.release, object);
     if (!(this.addsDefaults || hidesKeys(object)) || !takesLabels(this.release, object.type)) return body;
     const { [DIGEST_LABEL]: _, ...labels } = body.labels ?? {};
-    return { ...body, labels: { ...labels, [DIGEST_LABEL]: digestOf(canonicalJson({ ...body, labels })) } };
+    return { ...body, labels: merged(labels, { [DIGEST_LABEL]: digestOf(canonicalJson({ ...body, labels })) }) };
   }
 
   noteWritten(object: ApisixObject): void {

@@ -1,3 +1,4 @@
+import { merged } from '../merged.ts';
 import type { Condition, Resource, Status } from '../resources/objects.ts';
 import { GATEWAY_UNAVAILABLE } from '../sync/fleet.ts';
 import type { Verdict } from './verdict.ts';
@@ -56,7 +57,7 @@ export function nextStatus(resource: Resource, verdict: Verdict, legacy: boolean
   const conditions = wanted.map((condition) => {
     const unchanged = present.find(({ type, status }) => type === condition.type && status === condition.status);
     const lastTransitionTime = unchanged?.lastTransitionTime ?? now.toISOString().replace(/\.\d+Z$/, 'Z');
-    return { ...condition, observedGeneration, lastTransitionTime };
+    return merged(condition, { observedGeneration, lastTransitionTime });
   });
   return { observedGeneration, conditions: [...conditions, ...othersConditions(resource.status)] };
 }

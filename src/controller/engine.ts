@@ -2,6 +2,7 @@ import { EventEmitter } from 'node:events';
 import type { ApisixObject, Wanted } from '../apisix/objects.ts';
 import type { LabelSelector } from '../label-selector.ts';
 import { type Log, messageOf } from '../log.ts';
+import { merged } from '../merged.ts';
 import { ageOf } from '../resources/contest.ts';
 import { isCustomKind } from '../resources/kinds.ts';
 import { keyOf, keyOfObject, type Resource, splitKey } from '../resources/objects.ts';
@@ -153,6 +154,13 @@ export class Engine extends EventEmitter<Events> {
   }
 
   private slice(): void {
+    if (this.staleResources.size > 0) this.translateSomeResources();
+    for (const key of this.staleUpstreams) this.translateUpstream(key);
+    this.desired.busy = this.staleResources.size + this.waiting.size > 0;
+    if (!this.desired.busy) this.desired.markComplete();
+  }
+
+  private translateSomeResources(): void {
     const results = new Map<string, Result>();
     const until = performance.now() + SLICE_MS;
     for (const source of this.staleResources) {
@@ -164,9 +172,6 @@ export class Engine extends EventEmitter<Events> {
       for (const source of affected) this.translateResource(source, results);
     }
     for (const [source, result] of results) this.publish(source, result);
-    for (const key of this.staleUpstreams) this.translateUpstream(key);
-    this.desired.busy = this.staleResources.size + this.waiting.size > 0;
-    if (!this.desired.busy) this.desired.markComplete();
   }
 
   /** Runs a unit and records its reads. Returns undefined if it has to wait. */
@@ -239,7 +244,7 @@ export class Engine extends EventEmitter<Events> {
     this.emit('translated', 'upstream');
     const about = { kind: kindOfTarget(target), metadata: target };
     const { objects } = this.guarded(about, lookup, () => translateTarget(target, lookup, this.options));
-    for (const { body } of objects) body.labels = { ...body.labels, ...targetLabels(target) };
+    for (const { body } of objects) body.labels = merged(body.labels, targetLabels(target));
     return objects;
   }
 }

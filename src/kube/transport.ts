@@ -1,4 +1,5 @@
 import type { Dispatcher } from 'undici';
+import { merged } from '../merged.ts';
 import { hasStatus, parseAnswer, refusal } from './answers.ts';
 import { Connections } from './connections.ts';
 import { CredentialSource, type Credentials } from './credentials.ts';
@@ -115,12 +116,11 @@ export class Transport {
       // A server behind a gateway such as Rancher has a path prefix.
       path: this.#server.pathname.replace(/\/$/, '') + call.path,
       method: call.method,
-      headers: {
-        ...headers,
+      headers: merged(headers, {
         accept: call.accept ?? 'application/json',
         'content-type': call.body?.type,
         'user-agent': 'apisix-operator',
-      },
+      }),
       body: call.body && JSON.stringify(call.body.value),
     };
   }

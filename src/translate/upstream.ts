@@ -1,5 +1,6 @@
 import type { Body, Node } from '../apisix/objects.ts';
 import { asObject, asText } from '../json.ts';
+import { merged } from '../merged.ts';
 import type { Timeout } from '../resources/fields.ts';
 import type { Resource } from '../resources/objects.ts';
 import { check } from '../resources/problem.ts';
@@ -48,12 +49,11 @@ export function translateUpstream(scope: Scope, input: unknown): void {
 function withOverrides(settings: Body, { scheme, retries, connect, send, read }: Target): Body {
   const base = (settings.timeout ?? {}) as Timeout;
   const timeout = { connect: connect ?? base.connect, send: send ?? base.send, read: read ?? base.read };
-  return {
-    ...settings,
+  return merged(settings, {
     scheme: scheme ?? settings.scheme,
     retries: retries === undefined ? settings.retries : Number(retries),
     timeout: connect || send || read ? translateTimeout(timeout) : settings.timeout,
-  };
+  });
 }
 
 /** The one upstream of a target. If its settings fail, the draft still has today's nodes. */
@@ -74,12 +74,11 @@ export function translateTarget(target: Target, lookup: Lookup, options: Options
     nodes = serviceNodes(lookup, target, found);
   }
 
-  const body: Body = {
-    ...settings,
+  const body: Body = merged(settings, {
     type: settings.type ?? 'roundrobin',
     scheme: settings.scheme ?? SCHEME_OF_APP_PROTOCOL.get(found?.port?.appProtocol?.toLowerCase() ?? '') ?? 'http',
     nodes: settings.discovery_type && !scope.failed ? undefined : nodes,
-  };
+  });
   scope.emit({ type: 'upstreams', id: upstreamId(options, target), body });
   return scope.result;
 }
