@@ -4,9 +4,9 @@ const FIGURES = [
   'route',
   'endpoint',
   'restart',
-  // The floor has no samples of the rest.
   'duringColdStart',
   'duringStatuses',
+  // The floor has no samples of the rest.
   'restartWrites',
   'residentMb',
   'peakMb',

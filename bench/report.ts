@@ -32,7 +32,7 @@ interface Limit {
   most?: number;
 }
 
-/** What is taken of controllers only. */
+/** What is judged by a fixed limit, and not by the floor. */
 function limits({ mode }: Result): Limit[] {
   const mostCores = mode === 'etcd' ? 0.04 : 0.08;
   return [
@@ -74,9 +74,12 @@ export function table(result: Result): string {
     return [name, spread(floor[figure]), spread(controller[figure]), `${(ours / least).toFixed(2)}×`, target];
   });
   const others = limits(result).map(({ figure, name, pick, show, most }) => {
-    const samples = controller[figure];
-    const shown = pick === median ? spread(samples, show) : show(pick(samples));
-    return [name, '', shown, '', most === undefined ? '' : verdict(show(most), pick(samples) <= most)];
+    const cell = (samples: number[] = []) => {
+      if (samples.length === 0) return '';
+      return pick === median ? spread(samples, show) : show(pick(samples));
+    };
+    const target = most === undefined ? '' : verdict(show(most), pick(controller[figure]) <= most);
+    return [name, cell(floor?.[figure]), cell(controller[figure]), '', target];
   });
   const head = [`${routes} routes, ${mode} mode`, 'Floor', 'Controller', 'Ratio', 'Target'];
   const columns = (cells: string[]) => (routes === TARGET_ROUTES ? cells : cells.slice(0, -1));

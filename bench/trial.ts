@@ -140,7 +140,6 @@ export class Trial {
   }
 
   async #interject(moment: Step, quietly: boolean): Promise<number[]> {
-    if (!this.subject.usage) return [];
     await moment();
     const times = [];
     while (times.length < INTERJECTIONS) times.push(await pause().then(() => this.#timeEndpointChange(quietly)));
