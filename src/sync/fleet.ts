@@ -47,10 +47,12 @@ export class Fleet {
     return this.members.some((syncer) => syncer.hasBaseline);
   }
 
-  /** Whether every gateway that can be reached has a long way to go. */
+  /** Whether every gateway that can be reached is yet to be read, or has a long way to go. */
   get isBacklogged(): boolean {
-    const serving = this.members.filter(({ state }) => state === 'serving');
-    return serving.length > 0 && serving.every(({ reconciler }) => reconciler.backlog.due > LONG_BACKLOG);
+    const active = this.members.filter(({ state }) => state === 'serving' || state === 'starting');
+    const isBehind = ({ state, reconciler }: Syncer): boolean =>
+      state === 'starting' || reconciler.backlog.due > LONG_BACKLOG;
+    return active.length > 0 && active.every(isBehind);
   }
 
   setUrls(urls: string[]): void {

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, test, vi } from 'vitest';
 import { eventually } from '../cluster/eventually.ts';
 import { backend, endpoints, manifest, plugin, route, service } from '../e2e/support/manifests.ts';
@@ -144,6 +145,22 @@ test('make before break: a new upstream precedes its route, and the old one goes
     'PUT routes',
     'DELETE upstreams',
   ]);
+});
+
+test('no status is worked out while the gateway is still being read', async () => {
+  const { rig, proxy } = await scenario([{ mode: 'standalone' }]);
+  rig.apply(...routes(50));
+  proxy.silence();
+  rig.start();
+  const { engine, term } = rig.operator;
+  const outcome = vi.spyOn(term.fleet, 'outcome');
+  await eventually(() => engine.desired.complete);
+  // Four times as long as the reporter waits between looks.
+  await sleep(200);
+  expect(outcome).not.toHaveBeenCalled();
+  proxy.restore();
+  await rig.idle();
+  expect(rig.counts.statusWrites).toBe(50);
 });
 
 test('status writes that hang hold up no endpoint change', async () => {
