@@ -8,6 +8,9 @@ import type { Operator } from '../controller/operator.ts';
 // Long enough for the first writes to have left.
 const STARTED_MS = 2000;
 
+// Node.js 24 (V8 13) and later keep much of what a start took unless they collect early, which costs them little.
+const MUST_COLLECT_EARLY = Number.parseInt(process.versions.v8, 10) >= 13;
+
 const later = (call: () => void): void => void setTimeout(call, STARTED_MS).unref();
 
 /** Optimised code costs about 10 MB. It pays where each object is a request, and not where a push is mostly copying. */
@@ -21,8 +24,9 @@ function optimiseForEtcd(operator: Operator): void {
 export function favourMemory(operator: Operator): void {
   const { desired } = operator.engine;
   // The optimising compilers' scratch space is never returned to the system, and a young generation never shrinks.
-  setFlagsFromString('--liftoff-only --no-opt --semi-space-growth-factor=1');
-  // Collecting early would slow the start, when nearly all that is allocated stays.
+  setFlagsFromString('--liftoff-only --no-maglev --no-opt --semi-space-growth-factor=1');
+  if (MUST_COLLECT_EARLY) setFlagsFromString('--optimize-for-size');
+  // In older releases, collecting early would slow the start, when nearly all that is allocated stays.
   const whenComplete = (): void => {
     if (!desired.complete) return;
     desired.off('opened', whenComplete);
