@@ -78,7 +78,9 @@ test('holds the provider back for a client that stops reading, then drops that c
   const { url, provider } = await startGateway({}, { providerTimeoutMs: 1000 });
   let megabytes = 0;
   provider.onCall = async (call) => {
-    for (; !call.response.destroyed && megabytes < 200; megabytes++) await call.write(word('x'.repeat(1e6)));
+    // The socket knows of its end before the response does.
+    const { socket } = call.response;
+    for (; !socket?.destroyed && megabytes < 200; megabytes++) await call.write(word('x'.repeat(1e6)));
   };
   const client = request(`${url}/v1/chat/completions`, {
     method: 'POST',
