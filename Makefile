@@ -34,15 +34,15 @@ lint: $(PACKAGES)
 generate: $(PACKAGES)
 	npm run generate
 
-# What the local cluster needs: system commands, and etcd, Kubernetes and helm, which are built once.
+# What the local cluster needs: system commands, and etcd, Kubernetes and helm, which are found, installed or built once.
 tools: $(PACKAGES)
 	@test/cluster/prerequisites.sh ip unshare setpriv openssl curl
-	@node --import tsx test/cluster/build-tools.ts
+	@node --import tsx test/tools/provide.ts
 
 test-tools:
 	@test/cluster/prerequisites.sh redis-server lua5.1 nsenter git
 
-# `npm ci` would empty node_modules under whatever is running from it.
+# `npm ci` would empty node_modules under whatever is running from it. Scripts would build dist/, which is `make build`'s job.
 $(PACKAGES): package-lock.json
-	npm install --no-save --include=dev
+	npm install --no-save --include=dev --ignore-scripts --no-audit --no-fund
 	@touch $@

@@ -1,12 +1,19 @@
-// Builds the cluster's binaries that neither KUBEBUILDER_ASSETS nor the cache has.
-import { spawn, spawnSync } from 'node:child_process';
+// Builds a program into the cache, at the version that go.mod pins.
+import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdirSync, renameSync } from 'node:fs';
+import { renameSync } from 'node:fs';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
-import { CACHE_FOLDER, findTool, GO_MOD, GO_PACKAGES, MODULE_FOLDER, TOOLS, type Tool } from './tools.ts';
+import { CACHE_FOLDER, GO_MOD, MODULE_FOLDER, type Tool } from '../cluster/tools.ts';
 
 const PROGRESS_INTERVAL_MS = 15_000;
+const GO_PACKAGES: Record<Tool, string> = {
+  etcd: 'go.etcd.io/etcd/server/v3',
+  'kube-apiserver': 'k8s.io/kubernetes/cmd/kube-apiserver',
+  kubectl: 'k8s.io/kubernetes/cmd/kubectl',
+  'kube-controller-manager': 'k8s.io/kubernetes/cmd/kube-controller-manager',
+  helm: 'helm.sh/helm/v4/cmd/helm',
+};
 
 function pinnedVersion(module: string): string {
   const words = GO_MOD.split(/\s+/);
@@ -27,12 +34,14 @@ function linkerFlags(): string {
   return `-s -w ${stamps.map((stamp) => `-X ${stamp}`).join(' ')}`;
 }
 
-async function build(tool: Tool, step: string): Promise<void> {
+export async function build(tool: Tool): Promise<void> {
   // Only a finished binary gets its name, so an interrupted or concurrent build never leaves half of one.
   const unfinished = join(CACHE_FOLDER, `.${tool}.${process.pid}`);
-  const go = spawn('go', ['build', '-v', '-ldflags', linkerFlags(), '-o', unfinished, GO_PACKAGES[tool]], {
+  // The linker drops debug data, so none is made; and the compiler is quicker when it seldom collects garbage.
+  const flags = ['-v', '-gcflags', 'all=-dwarf=false', '-ldflags', linkerFlags()];
+  const go = spawn('go', ['build', ...flags, '-o', unfinished, GO_PACKAGES[tool]], {
     cwd: MODULE_FOLDER,
-    env: { ...process.env, CGO_ENABLED: '0' },
+    env: { GOGC: '400', ...process.env, CGO_ENABLED: '0' },
     stdio: ['ignore', 'inherit', 'pipe'],
   });
   let [downloaded, compiled] = [0, 0];
@@ -42,8 +51,7 @@ async function build(tool: Tool, step: string): Promise<void> {
     else console.error(line);
   });
   const started = Date.now();
-  const report = (state: string) =>
-    console.log(`${step} ${tool}: ${state} (${Math.round((Date.now() - started) / 1000)} s)`);
+  const report = (state: string) => console.log(`${tool}: ${state} (${Math.round((Date.now() - started) / 1000)} s)`);
   report('building');
   const progress = setInterval(
     () => report(`${downloaded} modules downloaded, ${compiled} packages compiled`),
@@ -51,27 +59,7 @@ async function build(tool: Tool, step: string): Promise<void> {
   );
   const [code] = await once(go, 'close');
   clearInterval(progress);
-  if (code !== 0) fail(`Building ${tool} failed. Run the command again to resume.`);
+  if (code !== 0) throw new Error(`Building ${tool} failed. Run the command again to resume.`);
   renameSync(unfinished, join(CACHE_FOLDER, tool));
   report('done');
-}
-
-function fail(message: string): never {
-  console.error(message);
-  process.exit(1);
-}
-
-const missing = TOOLS.filter((tool) => !findTool(tool));
-if (missing.length > 0) {
-  if (spawnSync('go', ['version']).error) {
-    fail(`The local cluster needs ${missing.join(', ')}.
-Install Go (https://go.dev/dl/) to have them built, or put them in a folder and set KUBEBUILDER_ASSETS to it:
-  kube-apiserver, kube-controller-manager, kubectl   https://kubernetes.io/releases/download/
-  etcd                                               https://github.com/etcd-io/etcd/releases
-  helm                                               https://github.com/helm/helm/releases`);
-  }
-  console.log(`Building ${missing.join(', ')} into ${CACHE_FOLDER}.`);
-  console.log('This happens once. All five take about 12 minutes on two cores.');
-  mkdirSync(CACHE_FOLDER, { recursive: true });
-  for (const [index, tool] of missing.entries()) await build(tool, `[${index + 1}/${missing.length}]`);
 }
