@@ -39,8 +39,9 @@ tools: $(PACKAGES)
 	@test/cluster/prerequisites.sh ip unshare setpriv openssl curl
 	@node --import tsx test/tools/provide.ts
 
-test-tools:
+test-tools: $(PACKAGES)
 	@test/cluster/prerequisites.sh redis-server lua5.1 nsenter git
+	@node --import tsx test/tools/release.ts
 
 # `npm ci` would empty node_modules under whatever is running from it. Scripts would build dist/, which is `make build`'s job.
 $(PACKAGES): package-lock.json

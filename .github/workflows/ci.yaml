@@ -23,6 +23,9 @@ jobs:
         node: [20, 26]
     steps:
       - uses: actions/checkout@v5
+        with:
+          # The upgrade tests build the last release from history.
+          fetch-depth: 0
       - uses: actions/setup-node@v5
         with:
           node-version: ${{ matrix.node }}

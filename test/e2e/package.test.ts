@@ -1,8 +1,9 @@
-import { cpSync, existsSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { run } from '../cluster/run.ts';
 import { makeScratch, removeScratch } from '../cluster/scratch.ts';
+import { copyCheckout } from './support/checkout.ts';
 import { REPOSITORY } from './support/operator.ts';
 
 // The ways in which the product leaves the checkout. npm works from its cache, which installing the checkout filled.
@@ -31,19 +32,8 @@ function scratch(): string {
   return folder;
 }
 
-/** The working tree as a fresh clone would have it. */
-async function copyOfCheckout(): Promise<string> {
-  const copy = scratch();
-  const { stdout } = await run('git', ['ls-files', '-z', '--cached', '--others', '--exclude-standard'], {
-    cwd: REPOSITORY,
-  });
-  for (const path of stdout.split('\0').filter((one) => one && existsSync(join(REPOSITORY, one))))
-    cpSync(join(REPOSITORY, path), join(copy, path), { recursive: true, verbatimSymlinks: true });
-  return copy;
-}
-
 async function tarball(): Promise<string> {
-  const cwd = await copyOfCheckout();
+  const cwd = await copyCheckout(scratch());
   symlinkSync(MODULES, join(cwd, 'node_modules'));
   await run('npm', ['pack'], { cwd, env });
   return join(cwd, `apisix-operator-${version}.tgz`);
@@ -58,7 +48,7 @@ function addUrls(lockFile: string): void {
 }
 
 async function gitUrl(): Promise<string> {
-  const cwd = await copyOfCheckout();
+  const cwd = await copyCheckout(scratch());
   addUrls(join(cwd, 'package-lock.json'));
   const identity = ['-c', 'user.name=test', '-c', 'user.email=test@example.com', '-c', 'commit.gpgsign=false'];
   for (const args of [['init'], ['add', '.'], [...identity, 'commit', '-m', 'Copy']]) await run('git', args, { cwd });

@@ -26,6 +26,8 @@ async function buildBundle(): Promise<string> {
 }
 
 export interface OperatorOptions {
+  /** Another build than the working tree's. */
+  executable?: string;
   /** The subcommand, `run` unless given. */
   command?: string;
   args?: string[];
@@ -72,7 +74,7 @@ export class Operator extends Daemon {
 }
 
 export async function makeOperator(options: OperatorOptions): Promise<Operator> {
-  return new Operator(await operatorBundle(), await freePort(), options);
+  return new Operator(options.executable ?? (await operatorBundle()), await freePort(), options);
 }
 
 /** Runs a command of the executable to its end, whatever its exit code. */
