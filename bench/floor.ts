@@ -1,12 +1,12 @@
 import { randomUUID } from 'node:crypto';
 import pLimit from 'p-limit';
 import { Pool } from 'undici';
+import { trim } from '../src/api/trim.ts';
 import { entryJson, SECTIONS } from '../src/apisix/document.ts';
-import { nextStatus } from '../src/controller/conditions.ts';
-import { Engine } from '../src/controller/engine.ts';
-import { Store } from '../src/controller/store.ts';
-import { createLog } from '../src/log.ts';
-import { trim } from '../src/resources/trim.ts';
+import { Engine } from '../src/engine/engine.ts';
+import { Store } from '../src/engine/store.ts';
+import { createLog } from '../src/lib/log.ts';
+import { nextStatus } from '../src/status/conditions.ts';
 import type { Version } from '../src/sync/version.ts';
 import type { Gateway } from '../test/cluster/gateway.ts';
 import type { KubeApi } from '../test/cluster/kube-api.ts';

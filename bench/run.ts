@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { availableParallelism, cpus } from 'node:os';
 import { Command, Option } from 'commander';
-import { decodeText } from '../src/text-encoding.ts';
+import { decodeText } from '../src/lib/text-encoding.ts';
 import { startApisix } from '../test/cluster/apisix.ts';
 import { startControlPlane } from '../test/cluster/control-plane.ts';
 import { type GatewayMode, WHY_STAND_IN } from '../test/cluster/gateway.ts';

@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { EXIT } from '../src/cli/exit-codes.ts';
 import { createProgram } from '../src/cli/program.ts';
-import { messageOf } from '../src/log.ts';
+import { messageOf } from '../src/lib/log.ts';
 
 // A reader such as `head` may leave before the output ends.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {

@@ -1,15 +1,15 @@
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { stringify } from 'yaml';
-import { crdOf } from '../src/resources/crd.ts';
-import { CUSTOM_KINDS, type CustomKind } from '../src/resources/kinds.ts';
+import { crdOf } from '../src/api/crd.ts';
+import { CUSTOM_KINDS, type CustomKind } from '../src/api/kinds.ts';
 import { resourceReference } from './resource-reference.ts';
 
 const kinds: CustomKind[] = Object.values(CUSTOM_KINDS);
 const files = new Map<string, string>([['docs/resources.md', resourceReference(kinds)]]);
 for (const kind of kinds) {
   const yaml = stringify(crdOf(kind), { lineWidth: 0, aliasDuplicateObjects: false });
-  files.set(`crds/${kind.plural}.yaml`, `# Generated from src/resources by "make generate".\n${yaml}`);
+  files.set(`crds/${kind.plural}.yaml`, `# Generated from src/api by "make generate".\n${yaml}`);
 }
 
 for (const [path, content] of files) {

@@ -1,10 +1,10 @@
-import { apiVersionOf } from '../src/api-version.ts';
-import { type Field, specFields } from '../src/resources/crd.ts';
-import type { CustomKind } from '../src/resources/kinds.ts';
+import { type Field, specFields } from '../src/api/crd.ts';
+import type { CustomKind } from '../src/api/kinds.ts';
+import { apiVersionOf } from '../src/lib/api-version.ts';
 
 const HEAD = `# Resource reference
 
-<!-- Generated from src/resources by "make generate". -->
+<!-- Generated from src/api by "make generate". -->
 
 \`kubectl explain\` shows the same text. Required fields are **bold**.
 `;

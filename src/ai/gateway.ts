@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Agent } from 'undici';
 import { FailureLog } from '../kube/failure-log.ts';
-import type { Log } from '../log.ts';
+import type { Log } from '../lib/log.ts';
 import { Catalog, type CatalogInput } from './catalog/catalog.ts';
 import { allowedModels } from './hooks/allowed-models.ts';
 import { measure } from './hooks/measure.ts';

@@ -1,6 +1,6 @@
 import { collectDefaultMetrics } from 'prom-client';
 import { KubeClient } from '../kube/client.ts';
-import type { LabelSelector } from '../label-selector.ts';
+import type { LabelSelector } from '../lib/label-selector.ts';
 import { Gateway, type GatewayOptions } from './gateway.ts';
 import type { ListenAddress, Listener } from './listener.ts';
 import { ClusterSource } from './sources/cluster.ts';

@@ -1,4 +1,4 @@
-import type { JsonObject } from '../json.ts';
+import type { JsonObject } from '../lib/json.ts';
 
 /** Whether a field that only the stored side has may be overlooked. */
 export type Tolerance = (field: string, value: unknown, parent: string | undefined) => boolean;

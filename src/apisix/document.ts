@@ -1,5 +1,5 @@
-import { asArray, asObject, type JsonObject } from '../json.ts';
-import type { Item } from './gateway.ts';
+import { asArray, asObject, type JsonObject } from '../lib/json.ts';
+import type { Item } from './admin-client.ts';
 import { type ApisixObject, OBJECT_TYPES, type ObjectType } from './objects.ts';
 
 // The configuration of a standalone gateway, as one document.

@@ -1,4 +1,4 @@
-import { asObject, type JsonObject } from '../json.ts';
+import { asObject, type JsonObject } from '../lib/json.ts';
 
 /** In the order of writing: a type refers only to types before it. */
 export const OBJECT_TYPES = [
@@ -38,12 +38,12 @@ export interface Wanted extends ApisixObject {
   /** The part of the resource that it comes from, for messages. */
   field?: string;
   /** Marks the body as a draft: whatever could be read of a version that failed. A draft is never sent. */
-  failure?: Trouble;
+  failure?: Outcome;
   /** With a failure: the earlier version may not go on serving either, since a permission is gone. */
   withdrawn?: boolean;
 }
 
-export interface Trouble {
+export interface Outcome {
   reason: string;
   message: string;
 }

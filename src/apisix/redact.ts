@@ -1,4 +1,4 @@
-import { stringsIn } from '../json.ts';
+import { stringsIn } from '../lib/json.ts';
 import type { Body } from './objects.ts';
 
 const HIDDEN = '[hidden]';

@@ -1,4 +1,4 @@
-import { asArray, asObject, type JsonObject } from '../json.ts';
+import { asArray, asObject, type JsonObject } from '../lib/json.ts';
 import type { ApisixObject, Body } from './objects.ts';
 import { type Answer, jsonOf, type Transport, unusable } from './transport.ts';
 

@@ -1,6 +1,6 @@
 import pLimit from 'p-limit';
 import { Pool } from 'undici';
-import { asObject, type JsonObject } from '../json.ts';
+import { asObject, type JsonObject } from '../lib/json.ts';
 import { cureForAnswer, withCure } from './cures.ts';
 
 export const CONNECTIONS = 16;

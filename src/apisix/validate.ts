@@ -1,6 +1,6 @@
-import { asArray, asObject } from '../json.ts';
+import { asArray, asObject } from '../lib/json.ts';
+import type { Item } from './admin-client.ts';
 import { entryJson, sectionOf } from './document.ts';
-import type { Item } from './gateway.ts';
 import { jsonOf, type Transport, unusable } from './transport.ts';
 
 // The endpoint takes 1.5 MiB.

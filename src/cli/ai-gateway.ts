@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import * as z from 'zod';
-import { parseSeconds } from '../duration.ts';
-import { createLog } from '../log.ts';
+import { parseSeconds } from '../lib/duration.ts';
+import { createLog } from '../lib/log.ts';
 import {
   addSettings,
   COMMON_SETTINGS,

@@ -1,9 +1,9 @@
 import { X509Certificate } from 'node:crypto';
 import { createSecureContext } from 'node:tls';
 import * as z from 'zod';
-import { changingFile } from '../apisix/changing-file.ts';
 import type { Access } from '../apisix/transport.ts';
-import { messageOf } from '../log.ts';
+import { changingFile } from '../lib/changing-file.ts';
+import { messageOf } from '../lib/log.ts';
 import { onOff, type Settings, type SettingsTable, text, UsageError } from './settings.ts';
 
 const adminUrl = z

@@ -1,6 +1,6 @@
 import { getHeapStatistics, setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
-import type { Operator } from '../controller/operator.ts';
+import type { Operator } from '../operator/operator.ts';
 
 // By default V8 spends memory on speed that a controller, which mostly waits, has no use for. These flags are set
 // here because a `bin` cannot pass options to Node.js. Only flags that V8 reads anew at each use may be added: one that
@@ -18,7 +18,7 @@ const later = (call: () => void): void => void setTimeout(call, STARTED_MS).unre
 
 /** Optimised code costs about 10 MB. It pays where each object is a request, and not where a push is mostly copying. */
 function optimiseForEtcd(operator: Operator): void {
-  const standalone = operator.term?.fleet.members.map((syncer) => syncer.standalone) ?? [];
+  const standalone = operator.session?.fleet.members.map((syncer) => syncer.standalone) ?? [];
   if (standalone.includes(false)) setFlagsFromString('--opt');
   else if (!standalone.includes(true)) later(() => optimiseForEtcd(operator));
 }

@@ -1,6 +1,6 @@
 import { isIP } from 'node:net';
 import * as z from 'zod';
-import { objectName } from '../resources/fields.ts';
+import { objectName } from '../api/fields.ts';
 import { GATEWAY_SETTINGS } from './gateway-settings.ts';
 import {
   COMMON_SETTINGS,

@@ -1,10 +1,10 @@
 import type { Server } from 'node:net';
 import { Registry } from 'prom-client';
 import packageJson from '../../package.json' with { type: 'json' };
-import { ClusterSource } from '../controller/cluster-source.ts';
-import { Operator, type OperatorSettings, type Source } from '../controller/operator.ts';
 import { KubeClient } from '../kube/client.ts';
-import { createLog, type Log, messageOf } from '../log.ts';
+import { createLog, type Log, messageOf } from '../lib/log.ts';
+import { ClusterSource } from '../operator/cluster-source.ts';
+import { Operator, type OperatorSettings, type Source } from '../operator/operator.ts';
 import { addGauges } from '../server/gauges.ts';
 import { listen } from '../server/listen.ts';
 import { createMetrics } from '../server/metrics.ts';
@@ -105,7 +105,7 @@ export async function run(settings: RunSettings, adminKey?: string): Promise<voi
         watchNamespaces: settings.watchNamespace,
         silent: settings.disableStatusUpdates,
       })
-    : (await import('../controller/folder-source.ts')).folderSource(settings.from ?? '');
+    : (await import('../operator/folder-source.ts')).folderSource(settings.from ?? '');
   const operator = new Operator(operatorSettings, source, metrics, log);
   favourMemory(operator);
   addGauges(registry, operator, electionId);

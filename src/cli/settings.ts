@@ -1,13 +1,13 @@
 import { type Command, Option } from 'commander';
 import * as z from 'zod';
-import { didYouMean } from '../did-you-mean.ts';
-import { parseSeconds } from '../duration.ts';
-import { isObject, type JsonObject } from '../json.ts';
-import { parseLabelSelector } from '../label-selector.ts';
-import { LOG_LEVELS, messageOf } from '../log.ts';
+import { check } from '../api/problem.ts';
+import { didYouMean } from '../lib/did-you-mean.ts';
+import { parseSeconds } from '../lib/duration.ts';
+import { isObject, type JsonObject } from '../lib/json.ts';
+import { parseLabelSelector } from '../lib/label-selector.ts';
+import { LOG_LEVELS, messageOf } from '../lib/log.ts';
 import { InputError } from '../manifests/input-error.ts';
 import { readBounded } from '../manifests/read.ts';
-import { check } from '../resources/problem.ts';
 
 const ENV_PREFIX = 'APISIX_OPERATOR_';
 

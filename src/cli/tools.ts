@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import packageJson from '../../package.json' with { type: 'json' };
-import type { JsonObject } from '../json.ts';
+import type { JsonObject } from '../lib/json.ts';
 import { RUN_SETTINGS } from './run-settings.ts';
 import { addSettings, namespaceName, readSettings, type Settings, type SettingsTable } from './settings.ts';
 import { CLUSTER_SETTINGS, DIFF_SETTINGS, OFFLINE_SETTINGS, ONLINE_SETTINGS } from './tool-settings.ts';

@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import type { EngineOptions } from '../controller/engine.ts';
-import { EVERY_CLASS, objectName } from '../resources/fields.ts';
+import { EVERY_CLASS, objectName } from '../api/fields.ts';
+import type { EngineOptions } from '../engine/engine.ts';
 import { COMMON_SETTINGS, onOff, type Settings, type SettingsTable, text } from './settings.ts';
 
 const line = z.coerce

@@ -1,4 +1,4 @@
-import { apiVersionOf } from '../api-version.ts';
+import { apiVersionOf } from '../lib/api-version.ts';
 import type { ApiResource, KubeObject } from './types.ts';
 
 /** An HTTP answer from the API server. */

@@ -1,4 +1,4 @@
-import { apiVersionOf } from '../api-version.ts';
+import { apiVersionOf } from '../lib/api-version.ts';
 import { hasStatus, KubeError, normalize, parseAnswer, splitLines } from './answers.ts';
 import { isAbsent } from './discovery.ts';
 import { type Access, findAccess } from './kubeconfig.ts';

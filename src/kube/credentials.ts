@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import type { RequestOptions } from 'node:https';
 import { ExecAuth } from '@kubernetes/client-node/dist/exec_auth.js';
-import { messageOf } from '../log.ts';
+import { messageOf } from '../lib/log.ts';
 import type { Access } from './kubeconfig.ts';
 import type { User } from './kubeconfig-file.ts';
 

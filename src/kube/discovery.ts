@@ -1,4 +1,4 @@
-import { apiVersionOf } from '../api-version.ts';
+import { apiVersionOf } from '../lib/api-version.ts';
 import { hasStatus } from './answers.ts';
 import { groupPath } from './paths.ts';
 import type { Transport } from './transport.ts';

@@ -1,5 +1,5 @@
-import { backoffMs } from '../backoff.ts';
-import { type Log, messageOf } from '../log.ts';
+import { backoffMs } from '../lib/backoff.ts';
+import { type Log, messageOf } from '../lib/log.ts';
 import { hasStatus } from './answers.ts';
 import type { KubeClient } from './client.ts';
 import { type Clock, pause, systemClock } from './clock.ts';

@@ -1,5 +1,5 @@
 import { hash } from 'node:crypto';
-import { type Log, messageOf } from '../log.ts';
+import { type Log, messageOf } from '../lib/log.ts';
 import { hasStatus } from './answers.ts';
 import type { KubeClient } from './client.ts';
 import { pause } from './clock.ts';

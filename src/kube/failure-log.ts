@@ -1,4 +1,4 @@
-import { type Log, messageOf } from '../log.ts';
+import { type Log, messageOf } from '../lib/log.ts';
 
 const REMINDER_MS = 30_000;
 

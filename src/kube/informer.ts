@@ -1,6 +1,6 @@
-import { apiVersionOf } from '../api-version.ts';
-import { backoffMs } from '../backoff.ts';
-import { type Log, messageOf } from '../log.ts';
+import { apiVersionOf } from '../lib/api-version.ts';
+import { backoffMs } from '../lib/backoff.ts';
+import { type Log, messageOf } from '../lib/log.ts';
 import { hasStatus } from './answers.ts';
 import type { KubeClient } from './client.ts';
 import { pause } from './clock.ts';

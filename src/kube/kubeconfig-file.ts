@@ -3,7 +3,7 @@ import { dirname, resolve } from 'node:path';
 import { parse, YAMLParseError } from 'yaml';
 import * as z from 'zod';
 import { toDotPath } from 'zod/v4/core';
-import { messageOf } from '../log.ts';
+import { messageOf } from '../lib/log.ts';
 
 // The KubeConfig class of @kubernetes/client-node is avoided: it evaluates the whole generated API,
 // overlooks `tokenFile`, and merges files by other rules than kubectl.

@@ -1,4 +1,4 @@
-import type { Log } from '../log.ts';
+import type { Log } from '../lib/log.ts';
 import type { KubeClient } from './client.ts';
 import type { ApiResource, KubeObject } from './types.ts';
 import { type QueueMetrics, WorkQueue } from './work-queue.ts';

@@ -1,4 +1,4 @@
-import { apiVersionOf } from '../api-version.ts';
+import { apiVersionOf } from '../lib/api-version.ts';
 import type { ApiResource, Selection } from './types.ts';
 
 export function groupPath(resource: ApiResource): string {

@@ -1,5 +1,4 @@
 import type { Dispatcher } from 'undici';
-import { merged } from '../merged.ts';
 import { hasStatus, parseAnswer, refusal } from './answers.ts';
 import { Connections } from './connections.ts';
 import { CredentialSource, type Credentials } from './credentials.ts';
@@ -116,11 +115,12 @@ export class Transport {
       // A server behind a gateway such as Rancher has a path prefix.
       path: this.#server.pathname.replace(/\/$/, '') + call.path,
       method: call.method,
-      headers: merged(headers, {
+      headers: {
+        ...headers,
         accept: call.accept ?? 'application/json',
         'content-type': call.body?.type,
         'user-agent': 'apisix-operator',
-      }),
+      },
       body: call.body && JSON.stringify(call.body.value),
     };
   }

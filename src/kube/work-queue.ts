@@ -1,5 +1,5 @@
-import { backoffMs } from '../backoff.ts';
-import { type Log, messageOf } from '../log.ts';
+import { backoffMs } from '../lib/backoff.ts';
+import { type Log, messageOf } from '../lib/log.ts';
 import { type Clock, systemClock } from './clock.ts';
 
 const RETRY_BASE_MS = 20;

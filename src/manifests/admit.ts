@@ -1,9 +1,9 @@
-import { asArray, asObject, isObject, type JsonObject } from '../json.ts';
-import { type Field, specFields } from '../resources/crd.ts';
-import { CUSTOM_KINDS, isCustomKind, type KindName, kindOf } from '../resources/kinds.ts';
-import type { AnyObject } from '../resources/objects.ts';
-import type { Problem } from '../resources/problem.ts';
-import { trim } from '../resources/trim.ts';
+import { type Field, specFields } from '../api/crd.ts';
+import { CUSTOM_KINDS, isCustomKind, type KindName, kindOf } from '../api/kinds.ts';
+import type { AnyObject } from '../api/objects.ts';
+import type { Problem } from '../api/problem.ts';
+import { trim } from '../api/trim.ts';
+import { asArray, asObject, isObject, type JsonObject } from '../lib/json.ts';
 import { isEndpoints, mirrorEndpoints } from './endpoints.ts';
 import type { Manifest } from './parse.ts';
 import { review } from './review.ts';

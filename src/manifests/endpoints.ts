@@ -1,5 +1,5 @@
 import { isIPv6 } from 'node:net';
-import { asArray, asObject, type JsonObject } from '../json.ts';
+import { asArray, asObject, type JsonObject } from '../lib/json.ts';
 
 export const isEndpoints = ({ apiVersion, kind }: JsonObject): boolean => apiVersion === 'v1' && kind === 'Endpoints';
 

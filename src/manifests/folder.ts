@@ -1,6 +1,6 @@
-import { type Log, messageOf } from '../log.ts';
-import { type AnyObject, keyOfObject } from '../resources/objects.ts';
-import { describeProblem } from '../resources/problem.ts';
+import { type AnyObject, keyOfObject } from '../api/objects.ts';
+import { describeProblem } from '../api/problem.ts';
+import { type Log, messageOf } from '../lib/log.ts';
 import { apply } from './admit.ts';
 import { manifestFiles, statsOf } from './files.ts';
 import { parseManifests } from './parse.ts';

@@ -1,6 +1,6 @@
 import { type Document, isMap, isNode, isScalar, isSeq } from 'yaml';
-import { asObject, isObject, type JsonObject } from '../json.ts';
-import type { FieldPath } from '../resources/problem.ts';
+import type { FieldPath } from '../api/problem.ts';
+import { asObject, isObject, type JsonObject } from '../lib/json.ts';
 import { InputError } from './input-error.ts';
 import { parseYaml } from './yaml.ts';
 

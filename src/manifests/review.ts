@@ -1,9 +1,9 @@
 import { isIP } from 'node:net';
-import { apiVersionOf } from '../api-version.ts';
-import { didYouMean, nearest } from '../did-you-mean.ts';
-import { asArray, asObject, isObject, type JsonObject } from '../json.ts';
-import { CUSTOM_KINDS, GROUP, isCustomKind, KINDS, kindOf } from '../resources/kinds.ts';
-import type { FieldPath, Problem } from '../resources/problem.ts';
+import { CUSTOM_KINDS, GROUP, isCustomKind, KINDS, kindOf } from '../api/kinds.ts';
+import type { FieldPath, Problem } from '../api/problem.ts';
+import { apiVersionOf } from '../lib/api-version.ts';
+import { didYouMean, nearest } from '../lib/did-you-mean.ts';
+import { asArray, asObject, isObject, type JsonObject } from '../lib/json.ts';
 import { isEndpoints } from './endpoints.ts';
 
 // What an API server would refuse of a manifest before the operator saw it. The spec is the translator's to check.

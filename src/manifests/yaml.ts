@@ -9,9 +9,9 @@ import {
   type ScalarTag,
   type YAMLError,
 } from 'yaml';
-import { deeperThan } from '../json.ts';
-import { messageOf } from '../log.ts';
-import { decodeText } from '../text-encoding.ts';
+import { deeperThan } from '../lib/json.ts';
+import { messageOf } from '../lib/log.ts';
+import { decodeText } from '../lib/text-encoding.ts';
 import { InputError } from './input-error.ts';
 import { checkSize } from './read.ts';
 import { Bounds, DEEPEST, type Refuse, TOO_DEEP } from './yaml-bounds.ts';

@@ -1,7 +1,7 @@
 import { Counter, Gauge, type Registry } from 'prom-client';
 import packageJson from '../../package.json' with { type: 'json' };
-import { ClusterSource } from '../controller/cluster-source.ts';
-import type { Operator } from '../controller/operator.ts';
+import { ClusterSource } from '../operator/cluster-source.ts';
+import type { Operator } from '../operator/operator.ts';
 import type { Syncer } from '../sync/syncer.ts';
 
 // What is read from the operator at each scrape. A series ends with the thing that it describes.
@@ -52,7 +52,7 @@ function addGateways(operator: Operator, gauge: AddGauge): void {
   };
   const each = (name: string, help: string, read: (syncer: Syncer) => number): void =>
     gauge(`apisix_operator_gateway_${name}`, help, ['gateway'], () =>
-      (operator.term?.fleet.members ?? [])
+      (operator.session?.fleet.members ?? [])
         .filter(({ state }) => state !== 'redundant')
         .map((syncer) => [read(syncer), syncer.link.url]),
     );
@@ -66,11 +66,11 @@ function addGateways(operator: Operator, gauge: AddGauge): void {
   );
 }
 
-function resources({ term, engine }: Operator): Sample[] {
-  if (!term) return [];
+function resources({ session, engine }: Operator): Sample[] {
+  if (!session) return [];
   const counts = new Map<string, Sample>();
   for (const [source, { resource }] of engine.reports) {
-    const reason = term.reporter.troubled.get(source)?.fault?.reason ?? 'None';
+    const reason = session.reporter.troubled.get(source)?.fault?.reason ?? 'None';
     const sample = counts.get(resource.kind + reason) ?? [0, resource.kind, reason];
     sample[0]++;
     counts.set(resource.kind + reason, sample);
@@ -78,9 +78,9 @@ function resources({ term, engine }: Operator): Sample[] {
   return [...counts.values()];
 }
 
-function certificates({ term, engine }: Operator): Sample[] {
+function certificates({ session, engine }: Operator): Sample[] {
   const samples: Sample[] = [];
-  if (term) for (const [source, { expires }] of engine.reports) if (expires) samples.push([expires / 1000, source]);
+  if (session) for (const [source, { expires }] of engine.reports) if (expires) samples.push([expires / 1000, source]);
   return samples.sort(([a], [b]) => a - b).slice(0, MOST_CERTIFICATES);
 }
 

@@ -1,7 +1,7 @@
 import { Counter, exponentialBuckets, Histogram, type Registry } from 'prom-client';
-import type { Telemetry } from '../controller/telemetry.ts';
 import type { RequestObserver } from '../kube/transport.ts';
 import type { WorkQueue } from '../kube/work-queue.ts';
+import type { Telemetry } from '../operator/telemetry.ts';
 import { gaugesIn } from './gauges.ts';
 
 // What is counted as it happens. Every label has a fixed, small set of values.

@@ -1,14 +1,14 @@
 import { createServer, type Server } from 'node:http';
 import type { Registry } from 'prom-client';
-import type { Operator } from '../controller/operator.ts';
-import { messageOf } from '../log.ts';
+import { messageOf } from '../lib/log.ts';
+import type { Operator } from '../operator/operator.ts';
 
 /** `/healthz`, `/readyz` and `/metrics`, and 1.8's `/apisix/healthz`, which tells of the gateway. */
 export function probeServer(operator: Operator, registry: Registry): Server {
   const probes = new Map<string, () => string | undefined>([
     ['/healthz', () => operator.unhealthiness()],
     ['/readyz', () => operator.unreadiness()],
-    ['/apisix/healthz', () => operator.term?.fleet.members.find(({ state }) => state === 'unavailable')?.error],
+    ['/apisix/healthz', () => operator.session?.fleet.members.find(({ state }) => state === 'unavailable')?.error],
   ]);
   return createServer((request, response) => {
     const [path = ''] = (request.url ?? '').split('?');

@@ -1,4 +1,4 @@
-import type { Gateway, Snapshot } from '../apisix/gateway.ts';
+import type { AdminClient, Snapshot } from '../apisix/admin-client.ts';
 import { objectKey } from '../apisix/objects.ts';
 import type { View } from './decide.ts';
 import { isMarked } from './ownership.ts';
@@ -6,19 +6,19 @@ import { objectOf, type Version, versionOf } from './version.ts';
 
 /** The keys at which a gateway, as just read, is not what it was thought to be, each with what it holds there. */
 export function differences(
-  { desired, holdings }: View,
-  gateway: Gateway,
+  { desired, liveState }: View,
+  client: AdminClient,
   { objects, unchanged = [] }: Snapshot,
 ): Map<string, Version | undefined> {
   const found = new Map<string, Version | undefined>();
-  for (const { key } of holdings.all()) found.set(key, undefined);
+  for (const { key } of liveState.all()) found.set(key, undefined);
   for (const { type, id } of unchanged) found.delete(objectKey(type, id));
   for (const object of objects) {
     const key = objectKey(object.type, object.id);
-    const known = holdings.get(key);
+    const known = liveState.get(key);
     const want = desired.get(key);
     const same = [known, want?.failure ? undefined : want?.version].find(
-      (one) => one && gateway.matches(objectOf(one), object.body),
+      (one) => one && client.matches(objectOf(one), object.body),
     );
     if (same && same === known) {
       found.delete(key);

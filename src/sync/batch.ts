@@ -1,23 +1,23 @@
-import type { Change } from '../apisix/gateway.ts';
-import type { Trouble } from '../apisix/objects.ts';
-import type { Holdings } from './holdings.ts';
+import type { Change } from '../apisix/admin-client.ts';
+import type { Outcome } from '../apisix/objects.ts';
+import type { LiveState } from './live-state.ts';
 import type { Version } from './version.ts';
 
 export interface Step extends Change {
   key: string;
   before: Version | undefined;
   after: Version | undefined;
-  trouble?: Trouble;
+  outcome?: Outcome;
   /** A step on the way to another key's goal, after which this key is decided again. */
   interim?: boolean;
 }
 
-/** The writes that are under way. `holdings` runs ahead to their result, as later decisions build on that. */
+/** The writes that are under way. `liveState` runs ahead to their result, as later decisions build on that. */
 export class Batch {
   private readonly steps = new Map<string, Step>();
   private readonly freed = new Set<string>();
 
-  constructor(private readonly holdings: Holdings) {}
+  constructor(private readonly liveState: LiveState) {}
 
   get size(): number {
     return this.steps.size;
@@ -37,10 +37,10 @@ export class Batch {
   }
 
   add({ key, type, id }: Version, after: Version | undefined): Step {
-    const before = this.holdings.get(key);
+    const before = this.liveState.get(key);
     const step: Step = { key, type, id, json: after?.json, before, after };
     this.steps.set(key, step);
-    this.holdings.set(key, after);
+    this.liveState.set(key, after);
     for (const exclusive of before?.exclusives ?? [])
       if (!after?.exclusives.includes(exclusive)) this.freed.add(exclusive);
     return step;
@@ -48,7 +48,7 @@ export class Batch {
 
   finish({ key, before }: Step, written: boolean): void {
     this.steps.delete(key);
-    if (!written) this.holdings.set(key, before);
+    if (!written) this.liveState.set(key, before);
     if (this.steps.size === 0) this.freed.clear();
   }
 }

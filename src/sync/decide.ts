@@ -1,24 +1,24 @@
-import type { Body, Trouble } from '../apisix/objects.ts';
-import { isStillPermitted } from '../permits.ts';
+import type { Body, Outcome } from '../apisix/objects.ts';
+import { isStillPermitted } from '../model/permits.ts';
+import type { Takeover } from './adoption/takeover.ts';
 import type { Desired, Want } from './desired.ts';
 import { guardFor, refreshed, widerGuard, withoutRevoked } from './fallback.ts';
-import type { Holdings } from './holdings.ts';
+import type { ForeignObjects } from './foreign-objects.ts';
+import type { LiveState } from './live-state.ts';
 import { protectsAsWell } from './protection.ts';
 import type { Refusals } from './refusals.ts';
-import type { Rivals } from './rivals.ts';
-import type { Takeover } from './takeover.ts';
 import { bodyOf, exclusiveOf, type Version, versionOf } from './version.ts';
 
 /** All that is known when a key is decided. */
 export interface View {
   desired: Desired;
-  holdings: Holdings;
+  liveState: LiveState;
   refusals: Refusals;
-  rivals: Rivals;
+  foreignObjects: ForeignObjects;
   takeover?: Takeover;
   /** The last version of each key that served, in any gateway. */
   lastGood: Map<string, Version>;
-  troubles: Map<string, Trouble>;
+  outcomes: Map<string, Outcome>;
   isPending(key: string): boolean;
   /** Whether this process can see the resource, and so know that it is gone. */
   sees(source: string | undefined): boolean;
@@ -26,13 +26,13 @@ export interface View {
 
 export type Decision =
   /** The gateway should hold this version at the key, or nothing. */
-  | { hold: Version | undefined; trouble?: Trouble }
+  | { hold: Version | undefined; outcome?: Outcome }
   /** Something that it needs is on its way. */
   | { wait: true }
   /** First another object must give up a credential or a global plugin, and become `stripped`, or go. */
   | { holder: Version; stripped: Version | undefined };
 
-function conflict(what: string, { owner }: Pick<Version, 'owner'>): Trouble {
+function conflict(what: string, { owner }: Pick<Version, 'owner'>): Outcome {
   const cure =
     owner === 'legacy'
       ? 'the Go controller made it; see --adopt'
@@ -44,8 +44,8 @@ function mayReplace({ takeover }: View, theirs: Version, ours: Version): boolean
   return theirs.owner === 'ours' || (takeover?.yieldsTo(theirs, ours) ?? false);
 }
 
-export function isUsable({ desired, holdings }: View, key: string): boolean {
-  const live = holdings.get(key);
+export function isUsable({ desired, liveState }: View, key: string): boolean {
+  const live = liveState.get(key);
   return live !== undefined && !live.guard && (live.owner === 'ours' || !desired.get(key));
 }
 
@@ -59,18 +59,18 @@ function without(view: View, holder: Version, exclusive: string): Version | unde
 }
 
 /** What keeps a version from being written now. */
-function obstacleTo(view: View, version: Version, wanted: Version): Trouble | Decision | undefined {
-  const { desired, holdings } = view;
+function obstacleTo(view: View, version: Version, wanted: Version): Outcome | Decision | undefined {
+  const { desired, liveState } = view;
   const refusal = view.refusals.of(version.key, version.json);
   if (refusal) return refusal;
   for (const reference of version.references) {
     if (isUsable(view, reference)) continue;
     if (view.isPending(reference) || (desired.busy && !desired.get(reference))) return { wait: true };
     const message = `${reference} is not in the gateway; create it or correct the id`;
-    return view.troubles.get(reference) ?? { reason: 'ReferenceNotFound', message };
+    return view.outcomes.get(reference) ?? { reason: 'ReferenceNotFound', message };
   }
   for (const exclusive of version.exclusives) {
-    const holder = holdings.holdersOf(exclusive).find(({ key }) => key !== version.key);
+    const holder = liveState.holdersOf(exclusive).find(({ key }) => key !== version.key);
     if (!holder) continue;
     // Only a current claim may push another object aside, or two earlier versions would take turns for ever.
     const claimed =
@@ -88,7 +88,7 @@ function obstacleTo(view: View, version: Version, wanted: Version): Trouble | De
 
 /** What may stand in for a version that failed, best first. */
 function* standIns(view: View, want: Want, live: Version | undefined): Generator<Version> {
-  const { desired, holdings } = view;
+  const { desired, liveState } = view;
   const { key, type, id, source } = want.version;
   const failed = bodyOf(want.version);
   const make = (body: Body): Version => versionOf({ type, id, body }, desired.installation, source);
@@ -97,7 +97,7 @@ function* standIns(view: View, want: Want, live: Version | undefined): Generator
     return found && !found.failure ? bodyOf(found.version) : undefined;
   };
   const liveSet = (set: string): Body | undefined => {
-    const found = holdings.get(set);
+    const found = liveState.get(set);
     return found && bodyOf(found);
   };
 
@@ -120,16 +120,16 @@ function* standIns(view: View, want: Want, live: Version | undefined): Generator
   if (wider) yield make(wider);
 }
 
-function fallBack(view: View, want: Want, live: Version | undefined, trouble: Trouble): Decision {
+function fallBack(view: View, want: Want, live: Version | undefined, outcome: Outcome): Decision {
   // What the Go controller left here is the earlier version.
-  if (live && live.owner !== 'ours' && !want.withdrawn) return { hold: live, trouble };
+  if (live && live.owner !== 'ours' && !want.withdrawn) return { hold: live, outcome };
   for (const standIn of standIns(view, want, live)) {
     const obstacle = obstacleTo(view, standIn, want.version);
-    if (!obstacle) return { hold: standIn, trouble };
+    if (!obstacle) return { hold: standIn, outcome };
     if (!('reason' in obstacle)) return obstacle;
   }
-  const stuck = view.holdings.isUsed(want.version.key) || view.refusals.of(want.version.key, undefined);
-  return { hold: stuck ? live : undefined, trouble };
+  const stuck = view.liveState.isUsed(want.version.key) || view.refusals.of(want.version.key, undefined);
+  return { hold: stuck ? live : undefined, outcome };
 }
 
 const UNREADABLE = { reason: 'InvalidSpec', message: 'its resource cannot be read' };
@@ -137,7 +137,7 @@ const UNREADABLE = { reason: 'InvalidSpec', message: 'its resource cannot be rea
 /** Of a resource that cannot be read, the last good version stays, or comes back. */
 function preserve(view: View, kept: Version, live: Version | undefined): Decision {
   const obstacle = obstacleTo(view, kept, kept);
-  return obstacle && 'wait' in obstacle ? obstacle : { hold: obstacle ? live : kept, trouble: UNREADABLE };
+  return obstacle && 'wait' in obstacle ? obstacle : { hold: obstacle ? live : kept, outcome: UNREADABLE };
 }
 
 function retire(view: View, live: Version | undefined): Decision {
@@ -146,25 +146,25 @@ function retire(view: View, live: Version | undefined): Decision {
   if (!ours && !view.takeover?.isCondemned(live.key)) return { hold: live };
   if (view.desired.busy && live.type !== 'credentials' && view.desired.referrersOf(live.key).length > 0)
     return { wait: true };
-  const trouble = view.refusals.of(live.key, undefined);
-  if (!trouble && !view.holdings.isUsed(live.key)) return { hold: undefined };
+  const outcome = view.refusals.of(live.key, undefined);
+  if (!outcome && !view.liveState.isUsed(live.key)) return { hold: undefined };
   // A credential of someone else's, which goes with its consumer, must not keep a deleted consumer's own key valid.
-  return live.type === 'consumers' && !trouble ? { hold: undefined } : { hold: live, trouble };
+  return live.type === 'consumers' && !outcome ? { hold: undefined } : { hold: live, outcome };
 }
 
 /** What the gateway should hold at a key, by the failure table of docs/status.md. It changes nothing. */
 export function decide(view: View, key: string): Decision {
   const want = view.desired.get(key);
-  const live = view.holdings.get(key);
+  const live = view.liveState.get(key);
   if (!want) {
     const kept = live && live.owner !== 'ours' ? undefined : (view.lastGood.get(key) ?? live);
     return kept && view.desired.isFrozen(kept.source) ? preserve(view, kept, live) : retire(view, live);
   }
   if (live && !mayReplace(view, live, want.version))
-    return { hold: live, trouble: conflict(`${key} exists in the gateway`, live) };
+    return { hold: live, outcome: conflict(`${key} exists in the gateway`, live) };
   const obstacle =
     want.failure ?? view.takeover?.holdsBack(want.version) ?? obstacleTo(view, want.version, want.version);
   if (obstacle) return 'reason' in obstacle ? fallBack(view, want, live, obstacle) : obstacle;
-  const contest = view.rivals.contest(want.version);
-  return { hold: want.version, trouble: contest ? conflict(contest, { owner: 'foreign' }) : undefined };
+  const contest = view.foreignObjects.contest(want.version);
+  return { hold: want.version, outcome: contest ? conflict(contest, { owner: 'foreign' }) : undefined };
 }

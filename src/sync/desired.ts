@@ -1,13 +1,13 @@
 import { EventEmitter } from 'node:events';
-import type { Trouble, Wanted } from '../apisix/objects.ts';
-import { MultiMap } from '../multi-map.ts';
+import type { Outcome, Wanted } from '../apisix/objects.ts';
+import { MultiMap } from '../lib/multi-map.ts';
 import { ownVersion, type Version } from './version.ts';
 
 export interface Want {
   /** With a failure, this is a draft that is never sent. */
   version: Version;
   field?: string;
-  failure?: Trouble;
+  failure?: Outcome;
   withdrawn?: boolean;
 }
 

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Gateway } from '../apisix/gateway.ts';
-import { MemoryGateway } from '../apisix/memory-gateway.ts';
-import { type ApisixObject, objectKey, type Trouble } from '../apisix/objects.ts';
+import type { AdminClient } from '../apisix/admin-client.ts';
+import { MemoryClient } from '../apisix/memory-client.ts';
+import { type ApisixObject, type Outcome, objectKey } from '../apisix/objects.ts';
 import { Reconciler, type ReconcilerOptions } from './reconciler.ts';
 import type { Version } from './version.ts';
 
@@ -9,7 +9,7 @@ export interface DryRun {
   /** By key, what the gateway holds now and what it would hold. An object that stays is the same value in both. */
   before: Map<string, ApisixObject>;
   after: Map<string, ApisixObject>;
-  troubles: Map<string, Trouble>;
+  outcomes: Map<string, Outcome>;
   /** With `adopt`: keys of the Go controller's objects that nothing replaces. */
   leftovers: string[];
 }
@@ -17,10 +17,10 @@ export interface DryRun {
 /** What a sync would make of a gateway, or with none, of an empty one. It only reads, and assumes no refusals. */
 export async function dryRun(
   options: Omit<ReconcilerOptions, 'lastGood'> & { retain?(upstream: Version): void },
-  gateway?: Gateway,
+  client?: AdminClient,
 ): Promise<DryRun> {
-  const objects = gateway ? (await gateway.read()).objects : [];
-  const copy = new MemoryGateway(objects, gateway);
+  const objects = client ? (await client.read()).objects : [];
+  const copy = new MemoryClient(objects, client);
   const ignore = (): void => {};
   const observer = {
     settled: ignore,
@@ -42,7 +42,7 @@ export async function dryRun(
   return {
     before: new Map(objects.map((object) => [objectKey(object.type, object.id), object])),
     after: copy.objects,
-    troubles: reconciler.troubles,
+    outcomes: reconciler.outcomes,
     leftovers: reconciler.takeover?.remaining().map(({ key }) => key) ?? [],
   };
 }

@@ -1,5 +1,5 @@
 import { type Body, CREDENTIAL_PLUGINS, credentialIdentity, type ObjectType } from '../apisix/objects.ts';
-import { LAST_RESORT } from '../last-resort.ts';
+import { LAST_RESORT } from '../model/rank.ts';
 import { GUARD_LABEL } from './ownership.ts';
 
 // What a gateway holds in place of a version that failed.

@@ -1,5 +1,5 @@
-import type { Change, Gateway } from '../apisix/gateway.ts';
-import type { Trouble } from '../apisix/objects.ts';
+import type { AdminClient, Change } from '../apisix/admin-client.ts';
+import type { Outcome } from '../apisix/objects.ts';
 import type { Drift } from './reconciler.ts';
 import { type Link, Syncer, type SyncerOptions } from './syncer.ts';
 import type { Version } from './version.ts';
@@ -66,15 +66,15 @@ export class Fleet {
   }
 
   /** Undefined means that every gateway which can be reached holds the desired version. */
-  outcome(key: string): Trouble | 'pending' | undefined {
+  outcome(key: string): Outcome | 'pending' | undefined {
     const { members } = this;
     const serving = members.filter(({ state }) => state === 'serving');
     if (serving.some(({ reconciler }) => reconciler.isPending(key))) return 'pending';
-    if (serving.length > 0) return serving.map(({ reconciler }) => reconciler.troubles.get(key)).find(Boolean);
+    if (serving.length > 0) return serving.map(({ reconciler }) => reconciler.outcomes.get(key)).find(Boolean);
     const acknowledged = members.find(
       ({ state, hasBaseline, reconciler }) => state === 'unavailable' && hasBaseline && !reconciler.isPending(key),
     );
-    if (acknowledged) return acknowledged.reconciler.troubles.get(key);
+    if (acknowledged) return acknowledged.reconciler.outcomes.get(key);
     if (members.some(({ state }) => state !== 'unavailable')) return 'pending';
     const cause = members[0] ? `${members[0].link.url}: ${members[0].error}` : 'its Service has no endpoints';
     return {
@@ -106,13 +106,13 @@ export class Fleet {
           this.releaseUnused();
           this.listLeftovers();
         },
-        isRedundant: (gateway) => this.isRedundant(url, gateway),
+        isRedundant: (client) => this.isRedundant(url, client),
       },
     );
   }
 
-  private isRedundant(url: string, gateway: Gateway): boolean {
-    if (gateway.standalone || !this.options.replicas) return false;
+  private isRedundant(url: string, client: AdminClient): boolean {
+    if (client.standalone || !this.options.replicas) return false;
     const writer = this.syncers.get(this.writer ?? '');
     if (!writer || writer.state === 'unavailable') this.writer = url;
     return this.writer !== url;
@@ -121,7 +121,7 @@ export class Fleet {
   private releaseUnused(): void {
     const serving = this.members.filter(({ state }) => state === 'serving');
     for (const [key, upstream] of this.retained) {
-      if (serving.some(({ reconciler }) => reconciler.holdings.isUsed(key))) continue;
+      if (serving.some(({ reconciler }) => reconciler.liveState.isUsed(key))) continue;
       this.retained.delete(key);
       this.observer.release(upstream);
     }

@@ -1,7 +1,7 @@
+import type { AdminClient, Change, Item } from '../apisix/admin-client.ts';
 import { sameStored } from '../apisix/compare.ts';
-import type { Change, Gateway, Item } from '../apisix/gateway.ts';
 import type { ApisixObject } from '../apisix/objects.ts';
-import { asArray } from '../json.ts';
+import { asArray } from '../lib/json.ts';
 import { isGuard } from './ownership.ts';
 
 /** What one of our upstreams should be now, if that can be told from its labels and the lists alone. */
@@ -15,7 +15,7 @@ const itemOf = ({ type, id, body }: ApisixObject): Item => ({ type, id, json: JS
  * Returns what it wrote.
  */
 export async function refreshEndpoints(
-  gateway: Gateway,
+  client: AdminClient,
   upstreams: ApisixObject[],
   preview: Preview,
 ): Promise<Change[]> {
@@ -25,12 +25,12 @@ export async function refreshEndpoints(
     const nodes = asArray(wanted?.body.nodes);
     if (!wanted || nodes.length === 0 || sameStored(nodes, stored.body.nodes)) continue;
     // Older releases add defaults to nodes too, and only the gateway's client knows which.
-    if (!gateway.matches(wanted, stored.body)) fresh.set(stored, wanted);
+    if (!client.matches(wanted, stored.body)) fresh.set(stored, wanted);
   }
   if (fresh.size === 0) return [];
 
   const changes = [...fresh.values()].map(itemOf);
   const held = (): Item[] => upstreams.map((stored) => itemOf(fresh.get(stored) ?? stored));
-  const refused = await gateway.write(changes, held);
-  return gateway.standalone && refused.size > 0 ? [] : changes.filter((change) => !refused.has(change));
+  const refused = await client.write(changes, held);
+  return client.standalone && refused.size > 0 ? [] : changes.filter((change) => !refused.has(change));
 }

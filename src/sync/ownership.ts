@@ -1,6 +1,5 @@
 import type { ApisixObject, Body } from '../apisix/objects.ts';
-import { markedParts } from '../ids.ts';
-import { merged } from '../merged.ts';
+import { markedParts } from '../lib/ids.ts';
 
 // These labels are stored in users' gateways: a change here needs a migration.
 
@@ -30,8 +29,8 @@ export function readLongLabel({ labels }: Body, name: string): string | undefine
 
 export function withOwnership({ type, id, body }: ApisixObject, installation: string, source: string): ApisixObject {
   if (type === 'global_rules') return { type, id, body };
-  const labels = merged(body.labels, { [INSTALLATION_LABEL]: installation, ...longLabel(SOURCE_LABEL, source) });
-  return { type, id, body: merged(body, { labels }) };
+  const labels = { ...body.labels, [INSTALLATION_LABEL]: installation, ...longLabel(SOURCE_LABEL, source) };
+  return { type, id, body: { ...body, labels } };
 }
 
 export function sourceOf(body: Body): string | undefined {

@@ -1,6 +1,6 @@
 import { type Body, CREDENTIAL_PLUGINS, type ObjectType, objectKey, UNKNOWN_AUTH } from '../apisix/objects.ts';
-import { nearest } from '../did-you-mean.ts';
-import { asObject } from '../json.ts';
+import { nearest } from '../lib/did-you-mean.ts';
+import { asObject } from '../lib/json.ts';
 
 // By name, so that custom plugins and those of later releases count too.
 const AUTHENTICATES = /auth|openid|oidc|saml|jw[te]|ldap|rbac|sso/i;

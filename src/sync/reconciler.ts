@@ -1,14 +1,14 @@
-import type { Change, Gateway, Snapshot } from '../apisix/gateway.ts';
-import { splitObjectKey, type Trouble } from '../apisix/objects.ts';
+import type { AdminClient, Change, Snapshot } from '../apisix/admin-client.ts';
+import { type Outcome, splitObjectKey } from '../apisix/objects.ts';
+import { Takeover } from './adoption/takeover.ts';
 import { Backlog, urgencyOf } from './backlog.ts';
 import { differences } from './baseline.ts';
 import { Batch, type Step } from './batch.ts';
 import { decide, isUsable, type View } from './decide.ts';
 import type { Desired } from './desired.ts';
-import { Holdings } from './holdings.ts';
+import { ForeignObjects } from './foreign-objects.ts';
+import { LiveState } from './live-state.ts';
 import { Refusals } from './refusals.ts';
-import { Rivals } from './rivals.ts';
-import { Takeover } from './takeover.ts';
 import { bodyOf, objectOf, type Version } from './version.ts';
 
 // Small enough that an endpoint change never waits long behind a batch.
@@ -20,7 +20,7 @@ const GRACE_MS = 300;
 export type Drift = 'edited' | 'deleted';
 
 export interface Observer {
-  /** A key has come to rest; `changed` says whether its trouble is another than before. */
+  /** A key has come to rest; `changed` says whether its outcome is another than before. */
   settled(key: string, changed: boolean): void;
   wrote(change: Change, refused: boolean): void;
   repaired(version: Version, drift: Drift): void;
@@ -42,13 +42,13 @@ export class Reconciler implements View {
   readonly desired: Desired;
   readonly lastGood: Map<string, Version>;
   readonly sees: View['sees'];
-  readonly holdings = new Holdings();
+  readonly liveState = new LiveState();
   readonly refusals = new Refusals();
-  readonly troubles = new Map<string, Trouble>();
+  readonly outcomes = new Map<string, Outcome>();
   readonly backlog = new Backlog();
   readonly takeover?: Takeover;
-  rivals = new Rivals([]);
-  private readonly batch = new Batch(this.holdings);
+  foreignObjects = new ForeignObjects([]);
+  private readonly batch = new Batch(this.liveState);
   private readonly drifted = new Map<string, Drift>();
   private abilities?: string;
 
@@ -59,7 +59,7 @@ export class Reconciler implements View {
     this.desired = options.desired;
     this.lastGood = options.lastGood;
     this.sees = options.sees ?? (() => true);
-    this.takeover = options.adopt ? new Takeover(this.desired, this.holdings) : undefined;
+    this.takeover = options.adopt ? new Takeover(this.desired, this.liveState) : undefined;
   }
 
   /** Nothing waits, and no write is on its way. */
@@ -72,38 +72,38 @@ export class Reconciler implements View {
   }
 
   enqueue(key: string): void {
-    const urgency = urgencyOf(this.desired.get(key)?.version, this.holdings.get(key));
+    const urgency = urgencyOf(this.desired.get(key)?.version, this.liveState.get(key));
     this.backlog.add(key, urgency, splitObjectKey(key)[0]);
     this.observer.woken();
   }
 
   /** Queues all of ours that is not asked for, in this gateway or in another. */
   enqueueUnwanted(): void {
-    for (const versions of [this.holdings.all(), this.lastGood.values()])
+    for (const versions of [this.liveState.all(), this.lastGood.values()])
       for (const { key, owner } of versions) if (owner === 'ours' && !this.desired.get(key)) this.enqueue(key);
   }
 
-  /** Gives every key in trouble another try. What was refused for good is sent again only with `lastingToo`. */
+  /** Gives every key that failed another try. What was refused for good is sent again only with `lastingToo`. */
   retryTroubled(lastingToo = false): void {
     this.refusals.forgive(lastingToo);
-    for (const key of this.troubles.keys()) this.enqueue(key);
+    for (const key of this.outcomes.keys()) this.enqueue(key);
   }
 
   /** Takes what the gateway holds as the baseline, except at keys written since the read began. */
-  rebase(gateway: Gateway, snapshot: Snapshot, written: ReadonlySet<string> = new Set()): void {
+  rebase(client: AdminClient, snapshot: Snapshot, written: ReadonlySet<string> = new Set()): void {
     const { abilities } = snapshot;
-    const changed = [...differences(this, gateway, snapshot)].filter(([key]) => !written.has(key));
+    const changed = [...differences(this, client, snapshot)].filter(([key]) => !written.has(key));
     for (const [key, found] of changed)
-      if (this.holdings.get(key)?.owner === 'ours' && !this.isPending(key))
+      if (this.liveState.get(key)?.owner === 'ours' && !this.isPending(key))
         this.drifted.set(key, found ? 'edited' : 'deleted');
     for (const [key, found] of changed) {
-      this.changing(key, () => this.holdings.set(key, found));
+      this.changing(key, () => this.liveState.set(key, found));
       this.enqueue(key);
     }
 
     const isOthers = (one?: Version): boolean =>
       one?.owner === 'foreign' || (one?.owner === 'legacy' && !this.takeover);
-    this.rivals = new Rivals(this.holdings.all().filter(isOthers));
+    this.foreignObjects = new ForeignObjects(this.liveState.all().filter(isOthers));
     this.takeover?.survey();
     // Someone else's new object may take the traffic of any of ours.
     if (this.abilities === undefined || changed.some(([, found]) => isOthers(found)))
@@ -114,17 +114,17 @@ export class Reconciler implements View {
   }
 
   /** Decides and writes the next batch, and returns the keys written. If it throws, they are queued again. */
-  async step(gateway: Gateway): Promise<string[]> {
-    this.plan(gateway);
+  async step(client: AdminClient): Promise<string[]> {
+    this.plan(client);
     const steps = this.batch.all();
     if (steps.length === 0) return [];
-    const refused = await gateway
-      .write(steps, (type) => this.holdings.ofType(type))
+    const refused = await client
+      .write(steps, (type) => this.liveState.ofType(type))
       .catch((error) => {
         for (const step of steps) this.undo(step);
         throw error;
       });
-    const failed = new Set(gateway.standalone && refused.size > 0 ? steps : refused.keys());
+    const failed = new Set(client.standalone && refused.size > 0 ? steps : refused.keys());
     for (const step of steps) if (failed.has(step)) this.undo(step);
     for (const step of steps) {
       const refusal = refused.get(step);
@@ -140,32 +140,32 @@ export class Reconciler implements View {
     this.backlog.delay(key, ms, () => this.enqueue(key));
   }
 
-  /** Runs a change of the holdings. If it makes the key usable or unusable, those that refer to it are decided anew. */
+  /** Runs a change of the live state. If it makes the key usable or unusable, those that refer to it are decided anew. */
   private changing<T>(key: string, change: () => T): T {
     const wasUsable = isUsable(this, key);
     const result = change();
     if (wasUsable !== isUsable(this, key))
-      for (const referrer of [...this.desired.referrersOf(key), ...this.holdings.referrersOf(key)])
+      for (const referrer of [...this.desired.referrersOf(key), ...this.liveState.referrersOf(key)])
         this.enqueue(referrer);
     return result;
   }
 
-  private plan(gateway: Gateway): void {
-    const room = gateway.standalone ? Number.POSITIVE_INFINITY : BATCH;
+  private plan(client: AdminClient): void {
+    const room = client.standalone ? Number.POSITIVE_INFINITY : BATCH;
     let endpoints: number | undefined;
     for (const tier of this.backlog.inOrder()) {
       const limit = this.batch.size + room;
       for (const key of tier) {
         if (this.batch.size >= limit) break;
-        if (!this.batch.has(key)) this.planKey(gateway, key);
+        if (!this.batch.has(key)) this.planKey(client, key);
       }
       endpoints ??= this.batch.size;
       // Without a document to apply at once, a tier must be acknowledged before the next one starts.
-      if (!gateway.standalone && this.batch.size > endpoints) return;
+      if (!client.standalone && this.batch.size > endpoints) return;
     }
   }
 
-  private planKey(gateway: Gateway, key: string): void {
+  private planKey(client: AdminClient, key: string): void {
     this.backlog.remove(key);
     const decision = decide(this, key);
     if (!('hold' in decision)) {
@@ -174,16 +174,16 @@ export class Reconciler implements View {
         this.stage(decision.holder, decision.stripped).interim = true;
       return;
     }
-    const { hold, trouble } = decision;
-    const live = this.holdings.get(key);
+    const { hold, outcome } = decision;
+    const live = this.liveState.get(key);
     const same =
-      hold === live || (hold && live && (hold.json === live.json || gateway.matches(objectOf(hold), bodyOf(live))));
+      hold === live || (hold && live && (hold.json === live.json || client.matches(objectOf(hold), bodyOf(live))));
     if (same) {
-      this.holdings.set(key, hold);
+      this.liveState.set(key, hold);
       this.drifted.delete(key);
-      this.settle(key, hold, trouble);
+      this.settle(key, hold, outcome);
     } else if (hold && this.batch.frees(hold)) this.postpone(key, 0);
-    else this.stage((hold ?? live) as Version, hold).trouble = trouble;
+    else this.stage((hold ?? live) as Version, hold).outcome = outcome;
   }
 
   private stage(at: Version, after: Version | undefined): Step {
@@ -195,7 +195,7 @@ export class Reconciler implements View {
   /** What a step leaves unused goes a moment later. */
   private spareDropped({ type, before }: Step): void {
     for (const reference of type === 'credentials' ? [] : (before?.references ?? []))
-      if (!this.holdings.isUsed(reference) && !this.desired.get(reference)) this.postpone(reference, GRACE_MS);
+      if (!this.liveState.isUsed(reference) && !this.desired.get(reference)) this.postpone(reference, GRACE_MS);
   }
 
   private undo(step: Step): void {
@@ -206,7 +206,7 @@ export class Reconciler implements View {
   }
 
   private confirm(step: Step): void {
-    const { key, after, trouble, interim } = step;
+    const { key, after, outcome, interim } = step;
     this.batch.finish(step, true);
     this.spareDropped(step);
     const drift = this.drifted.get(key);
@@ -215,30 +215,30 @@ export class Reconciler implements View {
     if (interim) {
       this.lastGood.delete(key);
       this.enqueue(key);
-    } else this.settle(key, after, trouble);
+    } else this.settle(key, after, outcome);
   }
 
-  private settle(key: string, held: Version | undefined, trouble: Trouble | undefined): void {
-    const { desired, lastGood, troubles } = this;
+  private settle(key: string, held: Version | undefined, outcome: Outcome | undefined): void {
+    const { desired, lastGood, outcomes } = this;
     const wanted = desired.get(key) !== undefined;
     const good = held?.owner === 'ours' && !held.guard && (wanted || desired.isFrozen(held.source));
     if (good) lastGood.set(key, held);
     // A key that waits again may do so because another gateway has just shown its last good version.
     else if (!this.backlog.has(key)) lastGood.delete(key);
-    const changed = troubles.get(key)?.message !== trouble?.message;
-    if (trouble) troubles.set(key, trouble);
-    else troubles.delete(key);
-    this.refusals.settle(key, trouble !== undefined);
-    // Those that fell back because of this key give its trouble as their own.
-    if (changed) for (const referrer of desired.referrersOf(key)) if (troubles.has(referrer)) this.enqueue(referrer);
+    const changed = outcomes.get(key)?.message !== outcome?.message;
+    if (outcome) outcomes.set(key, outcome);
+    else outcomes.delete(key);
+    this.refusals.settle(key, outcome !== undefined);
+    // Those that fell back because of this key give its outcome as their own.
+    if (changed) for (const referrer of desired.referrersOf(key)) if (outcomes.has(referrer)) this.enqueue(referrer);
     // Another gateway may have had to go without an earlier version.
-    if (good && trouble && changed) desired.emit('changed', key);
-    for (const used of [key, ...(good && trouble ? held.references : [])]) this.retainIfStranded(used);
+    if (good && outcome && changed) desired.emit('changed', key);
+    for (const used of [key, ...(good && outcome ? held.references : [])]) this.retainIfStranded(used);
     this.observer.settled(key, changed);
   }
 
   private retainIfStranded(key: string): void {
-    const held = this.desired.get(key) ? undefined : this.holdings.get(key);
+    const held = this.desired.get(key) ? undefined : this.liveState.get(key);
     if (held?.owner === 'ours' && held.type === 'upstreams' && this.sees(held.source)) this.observer.stranded(held);
   }
 }

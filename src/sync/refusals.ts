@@ -1,6 +1,6 @@
-import type { Refusal } from '../apisix/gateway.ts';
-import type { Trouble } from '../apisix/objects.ts';
-import { backoffMs } from '../backoff.ts';
+import type { Refusal } from '../apisix/admin-client.ts';
+import type { Outcome } from '../apisix/objects.ts';
+import { backoffMs } from '../lib/backoff.ts';
 import type { Version } from './version.ts';
 
 const QUICK_RETRIES = 6;
@@ -10,7 +10,7 @@ const REMEMBERED_PER_KEY = 8;
 interface Entry {
   /** Undefined for a deletion. */
   json: string | undefined;
-  trouble: Trouble;
+  outcome: Outcome;
   lasting: boolean;
 }
 
@@ -19,8 +19,8 @@ export class Refusals {
   private readonly entries = new Map<string, Entry[]>();
   private readonly attempts = new Map<string, number>();
 
-  of(key: string, json: string | undefined): Trouble | undefined {
-    return this.entries.get(key)?.find((entry) => entry.json === json)?.trouble;
+  of(key: string, json: string | undefined): Outcome | undefined {
+    return this.entries.get(key)?.find((entry) => entry.json === json)?.outcome;
   }
 
   /** Returns how long to wait if the change is to be tried again, and otherwise remembers it as refused. */
@@ -31,16 +31,16 @@ export class Refusals {
       return backoffMs(attempts, 50, 1000);
     }
     this.attempts.delete(key);
-    const trouble = { reason: 'GatewayRejected', message: `APISIX refused it: ${message}` };
+    const outcome = { reason: 'GatewayRejected', message: `APISIX refused it: ${message}` };
     const earlier = this.entries.get(key) ?? [];
     this.entries.set(
       key,
-      [{ json: version?.json, trouble, lasting: retry === 'never' }, ...earlier].slice(0, REMEMBERED_PER_KEY),
+      [{ json: version?.json, outcome, lasting: retry === 'never' }, ...earlier].slice(0, REMEMBERED_PER_KEY),
     );
     return undefined;
   }
 
-  /** The key has come to rest. Its refusals matter only while it is still in trouble. */
+  /** The key has come to rest. Its refusals matter only while it still fails. */
   settle(key: string, troubled: boolean): void {
     this.attempts.delete(key);
     if (!troubled) this.entries.delete(key);

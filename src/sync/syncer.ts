@@ -1,13 +1,13 @@
-import { type Gateway, type Snapshot, StaleError } from '../apisix/gateway.ts';
-import { backoffMs } from '../backoff.ts';
-import { type Log, messageOf } from '../log.ts';
+import { type AdminClient, type Snapshot, StaleError } from '../apisix/admin-client.ts';
+import { backoffMs } from '../lib/backoff.ts';
+import { type Log, messageOf } from '../lib/log.ts';
 import { type Preview, refreshEndpoints } from './head-start.ts';
 import { type Observer, Reconciler, type ReconcilerOptions } from './reconciler.ts';
 import { Sleeper } from './sleeper.ts';
 
-const TEND_MS = 1000;
+const PROBE_MS = 1000;
 // A gateway with etcd is seldom emptied, where a standalone one is at every restart.
-const ETCD_TEND_MS = 2000;
+const ETCD_PROBE_MS = 2000;
 const RETRY_BASE_MS = 50;
 // Low, since a restarted standalone gateway serves nothing until it is filled.
 const RETRY_CAP_MS = 800;
@@ -22,7 +22,7 @@ const RESYNC_SHARE = 0.9;
 /** The way to one gateway. */
 export interface Link {
   readonly url: string;
-  connect(): Promise<Gateway>;
+  connect(): Promise<AdminClient>;
   /** Fails running requests and drops connections. */
   reset(): void;
   close(): void;
@@ -40,7 +40,7 @@ export interface SyncerObserver extends Omit<Observer, 'woken'> {
   /** Nothing is left to write for now. */
   drained(): void;
   /** Whether another syncer already writes to the same store. */
-  isRedundant(gateway: Gateway): boolean;
+  isRedundant(client: AdminClient): boolean;
 }
 
 interface Resync {
@@ -105,12 +105,12 @@ export class Syncer {
   private async run(): Promise<void> {
     while (!this.stopped) {
       try {
-        const gateway = await this.link.connect();
-        this.standalone = gateway.standalone;
-        if (this.observer.isRedundant(gateway)) {
+        const client = await this.link.connect();
+        this.standalone = client.standalone;
+        if (this.observer.isRedundant(client)) {
           this.setState('redundant');
-          await this.rest(TEND_MS);
-        } else await this.serve(gateway);
+          await this.rest(PROBE_MS);
+        } else await this.serve(client);
       } catch (error) {
         if (!this.stopped) await this.recover(error);
       }
@@ -137,11 +137,11 @@ export class Syncer {
   }
 
   /** Returns when stopped, or to start again from a new baseline. */
-  private async serve(gateway: Gateway): Promise<void> {
-    if (!(await this.takeBaseline(gateway))) return;
+  private async serve(client: AdminClient): Promise<void> {
+    if (!(await this.takeBaseline(client))) return;
     const { reconciler } = this;
     const periodMs = this.options.resyncMs * RESYNC_SHARE;
-    let tendAt = 0;
+    let probeAt = 0;
     let resyncAt = performance.now() + (this.error ? Math.min(periodMs, LATE_WRITES_MS) : periodMs);
     let resync: Resync | undefined;
     let pushed = false;
@@ -149,26 +149,26 @@ export class Syncer {
       this.lastProgress = performance.now();
       if (resync?.result) {
         if ('error' in resync.result) throw resync.result.error;
-        reconciler.rebase(gateway, resync.result.snapshot, resync.written);
+        reconciler.rebase(client, resync.result.snapshot, resync.written);
         // However long a read takes, a pause follows it.
         [resync, resyncAt] = [undefined, Math.max(resyncAt, performance.now() + periodMs / 2)];
       } else if (!resync && performance.now() >= resyncAt) {
-        if (!gateway.standalone) resync = this.startResync(gateway);
+        if (!client.standalone) resync = this.startResync(client);
         // A digest shows every outside edit, but not that the gateway restarted just before a push of some sections.
         else if (pushed && reconciler.backlog.due === 0) return;
         else reconciler.retryTroubled();
         resyncAt = performance.now() + periodMs;
       }
 
-      const written = await reconciler.step(gateway);
+      const written = await reconciler.step(client);
       pushed ||= written.length > 0;
       for (const key of written) resync?.written.add(key);
       // A push has just checked the digest, and until the backlog is out a fresh gateway must not get an empty one.
-      if (gateway.standalone && (written.length > 0 || reconciler.backlog.due > 0))
-        tendAt = Math.max(tendAt, this.lastProgress + TEND_MS / 2);
-      else if (!resync && performance.now() >= tendAt) {
-        if (!(await gateway.tend())) throw new StaleError();
-        tendAt = performance.now() + (gateway.standalone ? TEND_MS : ETCD_TEND_MS);
+      if (client.standalone && (written.length > 0 || reconciler.backlog.due > 0))
+        probeAt = Math.max(probeAt, this.lastProgress + PROBE_MS / 2);
+      else if (!resync && performance.now() >= probeAt) {
+        if (!(await client.probe())) throw new StaleError();
+        probeAt = performance.now() + (client.standalone ? PROBE_MS : ETCD_PROBE_MS);
       }
       this.failures = 0;
       this.error = '';
@@ -176,33 +176,33 @@ export class Syncer {
       if (reconciler.backlog.due > 0) continue;
       this.drain();
       if (reconciler.backlog.due === 0 && !resync?.result)
-        await this.idle(resync ? undefined : Math.min(tendAt, resyncAt));
+        await this.idle(resync ? undefined : Math.min(probeAt, resyncAt));
     }
   }
 
-  private async takeBaseline(gateway: Gateway): Promise<boolean> {
+  private async takeBaseline(client: AdminClient): Promise<boolean> {
     const { desired, preview } = this.options;
-    if (preview && !desired.complete) await this.headStart(gateway, preview);
+    if (preview && !desired.complete) await this.headStart(client, preview);
     this.hadHeadStart = true;
     // Sending the whole document would keep a worker from applying what the head start has pushed.
-    if (gateway.standalone) await this.waitUntil(() => desired.complete);
+    if (client.standalone) await this.waitUntil(() => desired.complete);
     if (this.stopped) return false;
-    const snapshot = await gateway.read();
+    const snapshot = await client.read();
     if (!(await this.isFreshWhen(() => desired.complete))) return false;
-    this.reconciler.rebase(gateway, snapshot);
+    this.reconciler.rebase(client, snapshot);
     this.hasBaseline = true;
     // Until a write has passed too, a gateway that only lets us read is still unavailable.
     if (this.state !== 'unavailable') this.setState('serving');
     return true;
   }
 
-  private async headStart(gateway: Gateway, preview: Preview): Promise<void> {
+  private async headStart(client: AdminClient, preview: Preview): Promise<void> {
     const { desired } = this.options;
-    let upstreams = await gateway.readUpstreams();
+    let upstreams = await client.readUpstreams();
     const fresh = await this.isFreshWhen(() => desired.listed || desired.complete);
     if (this.stopped || desired.complete) return;
-    if (!fresh) upstreams = await gateway.readUpstreams();
-    for (const change of await refreshEndpoints(gateway, upstreams, preview)) this.observer.wrote(change, false);
+    if (!fresh) upstreams = await client.readUpstreams();
+    for (const change of await refreshEndpoints(client, upstreams, preview)) this.observer.wrote(change, false);
   }
 
   /** Waits for a condition, and says whether what was read just before can still be used. */
@@ -213,13 +213,13 @@ export class Syncer {
   }
 
   /** Reads beside the writes, so that endpoint changes do not wait for it. */
-  private startResync(gateway: Gateway): Resync {
+  private startResync(client: AdminClient): Resync {
     const resync: Resync = { written: new Set() };
     const finish = (result: Resync['result']): void => {
       resync.result = result;
       this.sleeper.wake();
     };
-    gateway.read({ skipUnchanged: true }).then(
+    client.read({ skipUnchanged: true }).then(
       (snapshot) => finish({ snapshot }),
       (error) => finish({ error }),
     );
@@ -240,12 +240,12 @@ export class Syncer {
     this.state = state;
     if (state === 'serving') this.log.info('syncing the gateway');
     this.observer.availabilityChanged();
-    // Its troubles count only while it serves.
-    if (state === 'serving') for (const key of this.reconciler.troubles.keys()) this.observer.settled(key, true);
+    // Its outcomes count only while it serves.
+    if (state === 'serving') for (const key of this.reconciler.outcomes.keys()) this.observer.settled(key, true);
   }
 
   /** Sleeps until there is work, or the time has come. */
-  private async idle(until = performance.now() + TEND_MS): Promise<void> {
+  private async idle(until = performance.now() + PROBE_MS): Promise<void> {
     this.lastProgress = performance.now();
     if (!this.stopped) await this.sleeper.until(until);
   }

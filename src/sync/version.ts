@@ -1,6 +1,6 @@
-import type { Item } from '../apisix/gateway.ts';
+import type { Item } from '../apisix/admin-client.ts';
 import { type ApisixObject, type Body, credentialIdentity, type ObjectType, objectKey } from '../apisix/objects.ts';
-import { asArray, asObject, unique } from '../json.ts';
+import { asArray, asObject, unique } from '../lib/json.ts';
 import { isGuard, type Owner, ownerOf, sourceOf, withOwnership } from './ownership.ts';
 
 /** One immutable state of one object. What is wanted and what a gateway holds share it while they are equal. */

@@ -1,15 +1,15 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { AUTH_PLUGINS } from './authentication.ts';
-import type { Lookup } from './lookup.ts';
+import { AUTH_PLUGINS } from './apisix/authentication.ts';
+import { translateUpstreamRef } from './apisix/upstream.ts';
+import type { Lookup } from './shared/lookup.ts';
 import { app } from './testing/objects.ts';
 import { OPTIONS, objectsOf, sceneOf } from './testing/scene.ts';
 import { translate } from './translate.ts';
-import { translateTarget } from './upstream.ts';
 
 // Wholly random specs fail at their first field, so these are the golden files' resources with a few values replaced.
-const FOLDER = new URL('golden/', import.meta.url);
+const FOLDER = new URL('apisix/golden/', import.meta.url);
 const documents = readdirSync(FOLDER)
   .filter((file) => file.endsWith('.in.yaml'))
   .flatMap((file) => objectsOf(readFileSync(new URL(file, FOLDER), 'utf8')))
@@ -62,7 +62,7 @@ test('a damaged spec never throws, and nothing goes out short of a plugin', asyn
     };
     const { objects, problems } = translate(resource, lookup, OPTIONS);
     for (const via of kind === 'ApisixUpstream' ? (['endpoints', 'external'] as const) : []) {
-      objects.push(...translateTarget({ via, ...metadata, port: '80', subset: 'v1' }, lookup, OPTIONS).objects);
+      objects.push(...translateUpstreamRef({ via, ...metadata, port: '80', subset: 'v1' }, lookup, OPTIONS).objects);
     }
     expect(new Set(objects.map(({ type, id }) => `${type} ${id}`)).size).toBe(objects.length);
     for (const { type, body, field = '', failure } of objects) {

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { LIMITS } from '../resources/limits.ts';
+import { LIMITS } from '../api/limits.ts';
 import { app, resource, route, secret, WEB } from './testing/objects.ts';
 import { isGuard, sceneOf } from './testing/scene.ts';
 

@@ -1,24 +1,24 @@
-import { moreValuesThan } from '../json.ts';
-import type { CustomKindName } from '../resources/kinds.ts';
-import { LIMITS } from '../resources/limits.ts';
-import type { ConfigMap, Resource } from '../resources/objects.ts';
-import { describeProblem } from '../resources/problem.ts';
-import { translateConsumer } from './consumer.ts';
-import { translateIngress } from './ingress/ingress.ts';
-import type { Lookup, Options } from './lookup.ts';
-import { translateModel } from './model.ts';
-import { translatePluginMetadata } from './plugin-metadata.ts';
+import type { CustomKindName } from '../api/kinds.ts';
+import { LIMITS } from '../api/limits.ts';
+import type { ConfigMap, Resource } from '../api/objects.ts';
+import { describeProblem } from '../api/problem.ts';
+import { moreValuesThan } from '../lib/json.ts';
+import { translateConsumer } from './apisix/consumer.ts';
+import { translateModel } from './apisix/model.ts';
+import { translatePluginMetadata } from './apisix/plugin-metadata.ts';
 import {
   translateClusterConfig,
   translateConsumerGroup,
   translateGlobalRule,
   translatePluginConfig,
-} from './plugin-sets.ts';
-import { translateProto } from './proto.ts';
-import { translateRoute } from './route.ts';
-import { Scope, type Translation } from './scope.ts';
-import { translateTls } from './tls.ts';
-import { translateUpstream } from './upstream.ts';
+} from './apisix/plugin-sets.ts';
+import { translateProto } from './apisix/proto.ts';
+import { translateRoute } from './apisix/route.ts';
+import { translateTls } from './apisix/tls.ts';
+import { translateUpstream } from './apisix/upstream.ts';
+import { translateIngress } from './ingress/ingress.ts';
+import type { Lookup, Options } from './shared/lookup.ts';
+import { Scope, type Translation } from './shared/scope.ts';
 
 const TRANSLATORS: Record<CustomKindName, (spec: Scope, input: unknown) => void> = {
   ApisixRoute: translateRoute,

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeEach, expect, test } from 'vitest';
 import { parse } from 'yaml';
-import { nextStatus } from '../../src/controller/conditions.ts';
+import { nextStatus } from '../../src/status/conditions.ts';
 import { run } from '../cluster/run.ts';
 import { CHART } from './support/chart.ts';
 

@@ -1,6 +1,6 @@
 import { afterEach, beforeAll, expect, test } from 'vitest';
-import { crdOf } from '../../src/resources/crd.ts';
-import { CUSTOM_KINDS } from '../../src/resources/kinds.ts';
+import { crdOf } from '../../src/api/crd.ts';
+import { CUSTOM_KINDS } from '../../src/api/kinds.ts';
 import { RELEASE, useRelease } from './support/chart.ts';
 import { makeCertificate, runCli, secret, tlsSecret, useWorld } from './support/index.ts';
 

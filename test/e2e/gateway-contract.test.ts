@@ -64,7 +64,7 @@ describe.each([
 
   test('its mode is detected, and it starts empty', async () => {
     const { gateway, objects, write } = await open();
-    expect([gateway.standalone, objects, await gateway.tend()]).toEqual([kind.mode === 'standalone', [], true]);
+    expect([gateway.standalone, objects, await gateway.probe()]).toEqual([kind.mode === 'standalone', [], true]);
     expect(await write(put('consumers', 'owner', { labels }))).toEqual({});
   });
 
@@ -111,7 +111,7 @@ describe.each([
       bad: { message: 'unknown plugin [nope]', retry: 'never' },
     });
     expect((await open()).find('routes', 'good') === undefined).toBe(gateway.standalone);
-    expect([await write(good), await gateway.tend()]).toEqual([{}, true]);
+    expect([await write(good), await gateway.probe()]).toEqual([{}, true]);
   });
 
   test('a refusal quotes no value, and text that APISIX cannot parse fails alone', async (context) => {
@@ -146,10 +146,10 @@ describe.each([
     const store = site.etcd ?? site;
     await store.stop();
     await expect(write(put('routes', 'web', { uris: ['/'], upstream_id: 'web' }))).rejects.toThrow();
-    await expect(gateway.tend()).rejects.toThrow();
+    await expect(gateway.probe()).rejects.toThrow();
     await store.start();
     await site.etcd?.empty();
-    await expect.poll(() => gateway.tend()).toBe(false);
+    await expect.poll(() => gateway.probe()).toBe(false);
     expect((await gateway.read()).objects).toEqual([]);
   });
 });

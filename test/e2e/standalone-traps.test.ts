@@ -1,6 +1,6 @@
 // The ways in which APISIX's standalone API loses configuration, each tried against the client.
 import { afterAll, beforeEach, expect, test } from 'vitest';
-import { StaleError } from '../../src/apisix/gateway.ts';
+import { StaleError } from '../../src/apisix/admin-client.ts';
 import { startGateway } from '../cluster/gateway.ts';
 import { openClient, put, remove } from './support/gateway-client.ts';
 import { eventually, needsApisix, requestThrough, startEcho, tcpExchange } from './support/index.ts';
@@ -50,7 +50,7 @@ test("another writer's push is noticed before ours, and its objects stay, those 
   const { gateway, write } = await open();
   const theirs = ['/x', '/y'].map((uri) => ({ uri, plugins: { cors: { extra: [null] } } }));
   await pushByHand({ routes: theirs });
-  expect(await gateway.tend()).toBe(false);
+  expect(await gateway.probe()).toBe(false);
   await expect(write(saying('a', 'a'))).rejects.toThrow(StaleError);
   const client = await open();
   await client.write(saying('a', 'a'));
@@ -124,9 +124,9 @@ test('the stream proxy gets the second of two pushes within a second, from the n
   });
 
   const { gateway } = await open();
-  await expect.poll(async () => (await gateway.tend()) && reply(), { interval: 500 }).toBe('two:hi');
+  await expect.poll(async () => (await gateway.probe()) && reply(), { interval: 500 }).toBe('two:hi');
   const digest = (await stored())['X-Digest'];
-  await gateway.tend();
+  await gateway.probe();
   expect((await stored())['X-Digest']).toBe(digest);
 });
 

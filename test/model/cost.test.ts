@@ -152,8 +152,8 @@ test('no status is worked out while the gateway is still being read', async () =
   rig.apply(...routes(50));
   proxy.silence();
   rig.start();
-  const { engine, term } = rig.operator;
-  const outcome = vi.spyOn(term.fleet, 'outcome');
+  const { engine, session } = rig.operator;
+  const outcome = vi.spyOn(session.fleet, 'outcome');
   await eventually(() => engine.desired.complete);
   // Four times as long as the reporter waits between looks.
   await sleep(200);
@@ -168,7 +168,7 @@ test('status writes that hang hold up no endpoint change', async () => {
   await sync(route('shop'));
   rig.statusGate.shut();
   rig.apply(...routes(50));
-  await eventually(() => rig.operator.term?.reporter.queue.longestRunningSeconds !== 0);
+  await eventually(() => rig.operator.session?.reporter.queue.longestRunningSeconds !== 0);
   rig.apply(endpoints('web', ['10.244.200.2']));
   await eventually(async () => hostsOf(await held(WEB))[0] === '10.244.200.2');
   expect(rig.counts.statusWrites).toBe(1);

@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
-import { Engine, type EngineOptions } from '../../src/controller/engine.ts';
-import { Store } from '../../src/controller/store.ts';
-import { createLog } from '../../src/log.ts';
-import { isCustomKind } from '../../src/resources/kinds.ts';
-import { trim } from '../../src/resources/trim.ts';
+import { isCustomKind } from '../../src/api/kinds.ts';
+import { trim } from '../../src/api/trim.ts';
+import { Engine, type EngineOptions } from '../../src/engine/engine.ts';
+import { Store } from '../../src/engine/store.ts';
+import { createLog } from '../../src/lib/log.ts';
 import { assertLocked, assertNoneDangles, normal } from './audit.ts';
 import { FOREIGN, LOCKED_PATH, METADATA_CONFIGMAP, REFUSED } from './edits.ts';
 import { isGuard, referencesOf, type State, typeOf } from './gateway-state.ts';

@@ -1,5 +1,5 @@
 import { describe, expect, test, vi } from 'vitest';
-import { STUCK_MS } from '../../src/controller/operator.ts';
+import { STUCK_MS } from '../../src/operator/operator.ts';
 import { endpoints, manifest, plugin, route } from '../e2e/support/manifests.ts';
 import { secret } from '../e2e/support/objects.ts';
 import { FOREIGN } from './edits.ts';
@@ -135,7 +135,7 @@ test('a loop that has stopped fails liveness, and one that keeps failing does no
   const { rig, proxy, sync } = await scenario([{ mode: 'etcd' }]);
   await sync(route('shop'));
   proxy.cut();
-  await poll(() => rig.operator.term?.fleet.members[0]?.state).toBe('unavailable');
+  await poll(() => rig.operator.session?.fleet.members[0]?.state).toBe('unavailable');
   const now = performance.now.bind(performance);
   const clock = vi.spyOn(performance, 'now').mockImplementation(() => now() + STUCK_MS + 1000);
   try {

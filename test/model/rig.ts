@@ -1,11 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { pino } from 'pino';
-import { Operator, type OperatorSettings, type Source } from '../../src/controller/operator.ts';
-import type { Telemetry } from '../../src/controller/telemetry.ts';
+import { KINDS } from '../../src/api/kinds.ts';
+import { keyOf, keyOfObject } from '../../src/api/objects.ts';
+import { trim } from '../../src/api/trim.ts';
 import { OnDemand } from '../../src/kube/on-demand.ts';
-import { KINDS } from '../../src/resources/kinds.ts';
-import { keyOf, keyOfObject } from '../../src/resources/objects.ts';
-import { trim } from '../../src/resources/trim.ts';
+import { Operator, type OperatorSettings, type Source } from '../../src/operator/operator.ts';
+import type { Telemetry } from '../../src/operator/telemetry.ts';
 import { eventually } from '../cluster/eventually.ts';
 import { Gate } from '../cluster/gate.ts';
 import type { GatewayOptions } from '../cluster/gateway.ts';
@@ -138,14 +138,14 @@ export class Rig {
 
   /** Whether it has nothing left to do, by its own account. */
   get isIdle(): boolean {
-    const { engine, term } = this.operator;
-    const drained = term?.fleet.members.every(({ state, reconciler }) => state === 'serving' && reconciler.isIdle);
+    const { engine, session } = this.operator;
+    const drained = session?.fleet.members.every(({ state, reconciler }) => state === 'serving' && reconciler.isIdle);
     return Boolean(
       engine.desired.complete &&
         engine.isCurrent &&
         drained &&
-        term?.reporter.queue.depth === 0 &&
-        !term.reporter.queue.unfinishedSeconds,
+        session?.reporter.queue.depth === 0 &&
+        !session.reporter.queue.unfinishedSeconds,
     );
   }
 

@@ -1,5 +1,5 @@
 import { onTestFailed, onTestFinished } from 'vitest';
-import type { OperatorSettings } from '../../src/controller/operator.ts';
+import type { OperatorSettings } from '../../src/operator/operator.ts';
 import type { GatewayOptions } from '../cluster/gateway.ts';
 import { endpoints, service } from '../e2e/support/manifests.ts';
 import { readState } from './gateway-state.ts';

@@ -1,9 +1,9 @@
-import { asObject } from '../../json.ts';
-import { consumerSpec } from '../../resources/consumer.ts';
-import { ageOf, isOfClass, olderFirst } from '../../resources/contest.ts';
-import { type ModelSpec, modelSpec } from '../../resources/model.ts';
-import { keyOfObject, nameOfKey, type Resource } from '../../resources/objects.ts';
-import { check, describeProblem } from '../../resources/problem.ts';
+import { consumerSpec } from '../../api/consumer.ts';
+import { ageOf, isOfClass, olderFirst } from '../../api/contest.ts';
+import { type ModelSpec, modelSpec } from '../../api/model.ts';
+import { keyOfObject, nameOfKey, type Resource } from '../../api/objects.ts';
+import { check, describeProblem } from '../../api/problem.ts';
+import { asObject } from '../../lib/json.ts';
 import type { Store } from '../store/store.ts';
 import { type Consumer, consumerOf, fingerprint, keysOf } from './consumer.ts';
 import { type Provider, providerOf } from './provider.ts';

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { z } from 'zod';
-import type { consumerSpec } from '../../resources/consumer.ts';
-import type { FieldPath } from '../../resources/problem.ts';
+import type { consumerSpec } from '../../api/consumer.ts';
+import type { FieldPath } from '../../api/problem.ts';
 import { type Quota, quotaOf } from './quota.ts';
 import type { Reading } from './reading.ts';
 

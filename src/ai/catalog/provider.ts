@@ -1,4 +1,4 @@
-import { isSameRef, type ModelSpec, type SecretKeyRef } from '../../resources/model.ts';
+import { isSameRef, type ModelSpec, type SecretKeyRef } from '../../api/model.ts';
 import { Pool, type PoolModel } from '../limiter/pool.ts';
 import type { Pair } from '../limiter/types.ts';
 import { requestWindow, WINDOW_SECONDS, windowsOf } from '../limiter/windows.ts';

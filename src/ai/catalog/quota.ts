@@ -1,4 +1,4 @@
-import type { RateLimit } from '../../resources/model.ts';
+import type { RateLimit } from '../../api/model.ts';
 import { WINDOW_SECONDS } from '../limiter/windows.ts';
 import { type Counter, counterId, type Window } from '../store/store.ts';
 

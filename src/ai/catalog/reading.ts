@@ -1,5 +1,5 @@
-import type { Resource } from '../../resources/objects.ts';
-import type { FieldPath, Problem } from '../../resources/problem.ts';
+import type { Resource } from '../../api/objects.ts';
+import type { FieldPath, Problem } from '../../api/problem.ts';
 
 /** The entries of a Secret, or undefined if there is none. */
 export type ReadSecret = (namespace: string, name: string) => Record<string, string> | undefined;

@@ -1,5 +1,5 @@
 import type { Dispatcher } from 'undici';
-import { asObject, type JsonObject } from '../../json.ts';
+import { asObject, type JsonObject } from '../../lib/json.ts';
 import type { Provider } from '../catalog/provider.ts';
 import type { Pair } from '../limiter/types.ts';
 import { parseObject } from './body.ts';

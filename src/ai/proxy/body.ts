@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import type { IncomingMessage } from 'node:http';
-import { deeperThan, isObject, type JsonObject } from '../../json.ts';
+import { deeperThan, isObject, type JsonObject } from '../../lib/json.ts';
 import { ApiError, clientGone } from './errors.ts';
 
 export interface RequestBody {

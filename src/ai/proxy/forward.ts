@@ -1,4 +1,4 @@
-import { type Log, messageOf } from '../../log.ts';
+import { type Log, messageOf } from '../../lib/log.ts';
 import type { Provider } from '../catalog/provider.ts';
 import { isSamePair } from '../limiter/pool.ts';
 import type { Grant, Pair } from '../limiter/types.ts';

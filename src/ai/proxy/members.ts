@@ -1,5 +1,5 @@
-import type { JsonObject } from '../../json.ts';
-import { endOfString } from '../../json-text.ts';
+import type { JsonObject } from '../../lib/json.ts';
+import { endOfString } from '../../lib/json-text.ts';
 
 /** The text of each top-level member, by name. Of two with one name the last stays, as in JSON.parse. */
 function split(json: string): Map<string, string> {

@@ -1,5 +1,5 @@
 import type { ServerResponse } from 'node:http';
-import { type Log, messageOf } from '../../log.ts';
+import { type Log, messageOf } from '../../lib/log.ts';
 import { RedisUnavailableError } from '../store/options.ts';
 import type { Call, Hook, PostCall, Reply } from './call.ts';
 import { ApiError } from './errors.ts';

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import type { ServerResponse } from 'node:http';
 import { createParser, type EventSourceMessage } from 'eventsource-parser';
-import { asArray } from '../../json.ts';
+import { asArray } from '../../lib/json.ts';
 import type { Redactor } from '../catalog/redact.ts';
 import { parseObject } from './body.ts';
 import type { Call } from './call.ts';

@@ -1,4 +1,4 @@
-import { asObject, type JsonObject } from '../../json.ts';
+import { asObject, type JsonObject } from '../../lib/json.ts';
 
 export interface TokenUsage {
   prompt: number;

@@ -1,11 +1,11 @@
+import { KINDS, type KindName } from '../../api/kinds.ts';
+import { type AnyObject, keyOf, keyOfObject, type Secret, splitKey } from '../../api/objects.ts';
+import { trim } from '../../api/trim.ts';
 import type { KubeClient } from '../../kube/client.ts';
 import { Informer, type InformerOptions } from '../../kube/informer.ts';
 import { LOADING, OnDemand } from '../../kube/on-demand.ts';
-import type { LabelSelector } from '../../label-selector.ts';
-import type { Log } from '../../log.ts';
-import { KINDS, type KindName } from '../../resources/kinds.ts';
-import { type AnyObject, keyOf, keyOfObject, type Secret, splitKey } from '../../resources/objects.ts';
-import { trim } from '../../resources/trim.ts';
+import type { LabelSelector } from '../../lib/label-selector.ts';
+import type { Log } from '../../lib/log.ts';
 import type { Gateway } from '../gateway.ts';
 import { SERVED_KINDS, selectResources } from './selection.ts';
 

@@ -1,7 +1,7 @@
-import type { LabelSelector } from '../../label-selector.ts';
-import type { Log } from '../../log.ts';
+import { keyOf, type Secret } from '../../api/objects.ts';
+import type { LabelSelector } from '../../lib/label-selector.ts';
+import type { Log } from '../../lib/log.ts';
 import { watchFolder } from '../../manifests/folder.ts';
-import { keyOf, type Secret } from '../../resources/objects.ts';
 import type { Gateway } from '../gateway.ts';
 import { selectResources } from './selection.ts';
 

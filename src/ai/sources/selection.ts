@@ -1,5 +1,5 @@
-import type { LabelSelector } from '../../label-selector.ts';
-import { type AnyObject, keyOf, type Resource } from '../../resources/objects.ts';
+import { type AnyObject, keyOf, type Resource } from '../../api/objects.ts';
+import type { LabelSelector } from '../../lib/label-selector.ts';
 
 export const SERVED_KINDS = ['ApisixModel', 'ApisixConsumer'] as const;
 

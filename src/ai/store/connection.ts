@@ -1,5 +1,5 @@
 import { Redis } from 'ioredis';
-import { backoffMs } from '../../backoff.ts';
+import { backoffMs } from '../../lib/backoff.ts';
 import type { RedisClient } from './options.ts';
 
 const SILENCE_MS = 2000;

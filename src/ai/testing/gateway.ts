@@ -1,7 +1,7 @@
 import OpenAI from 'openai';
 import { pino } from 'pino';
 import { onTestFinished } from 'vitest';
-import { trim } from '../../resources/trim.ts';
+import { trim } from '../../api/trim.ts';
 import type { CatalogInput } from '../catalog/catalog.ts';
 import { Gateway, type GatewayOptions } from '../gateway.ts';
 import { consumer, model, PROVIDER_KEYS, secret } from './manifests.ts';

@@ -1,5 +1,5 @@
-import { type CrdOptions, crdOf } from '../../resources/crd.ts';
-import { CUSTOM_KINDS } from '../../resources/kinds.ts';
+import { type CrdOptions, crdOf } from '../../api/crd.ts';
+import { CUSTOM_KINDS } from '../../api/kinds.ts';
 import { toJson, toYaml } from '../output.ts';
 import type { Flags } from '../tool-settings.ts';
 

@@ -1,5 +1,5 @@
 import { objectKey } from '../../apisix/objects.ts';
-import { unique } from '../../json.ts';
+import { unique } from '../../lib/json.ts';
 import { EXIT } from '../exit-codes.ts';
 import { explanationOf, type Gateway } from '../explain/explanation.ts';
 import { type RequestFlags, requestOf } from '../explain/request.ts';
@@ -24,7 +24,7 @@ async function predict(inspection: Inspection, settings: OnlineSettings): Promis
   if (!cluster) await assumeSecrets(inspection);
   // These say why a rule of the files is missing from the answer.
   tell(arrange(problemsOf(inspection).filter((one) => one.file && (isError(one) || one.reason === 'Warning'))));
-  const { after, troubles } = await (url
+  const { after, outcomes } = await (url
     ? withGateway(url, settings, (gateway) => inspection.plan(gateway))
     : inspection.plan());
   if (!cluster) {
@@ -35,7 +35,7 @@ async function predict(inspection: Inspection, settings: OnlineSettings): Promis
     const { manifest, path } = originOf(inspection, key);
     return manifest && `${manifest.file}:${manifest.lineOf(path)}`;
   };
-  return { objects: after, troubles, originOf: placeOf };
+  return { objects: after, outcomes, originOf: placeOf };
 }
 
 function gatewayOf(flags: Flags, settings: OnlineSettings): Promise<Gateway | undefined> {

@@ -1,5 +1,5 @@
-import { isCustomKind } from '../../resources/kinds.ts';
-import { keyOfObject, type Resource } from '../../resources/objects.ts';
+import { isCustomKind } from '../../api/kinds.ts';
+import { keyOfObject, type Resource } from '../../api/objects.ts';
 import { EXIT } from '../exit-codes.ts';
 import { Inspection } from '../inspect/inspection.ts';
 import { lastEvents, stateOf } from '../inspect/states.ts';

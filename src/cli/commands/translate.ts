@@ -1,5 +1,5 @@
 import { splitObjectKey } from '../../apisix/objects.ts';
-import { stringsIn, unique } from '../../json.ts';
+import { stringsIn, unique } from '../../lib/json.ts';
 import type { DryRun } from '../../sync/dry-run.ts';
 import { isGuard } from '../../sync/ownership.ts';
 import { EXIT } from '../exit-codes.ts';
@@ -15,8 +15,8 @@ import type { Flags, OfflineSettings } from '../tool-settings.ts';
 const HIDDEN = variable('HIDDEN');
 
 /** What the output has in place of each object that failed. */
-function consequences({ troubles, after }: DryRun): string[] {
-  return [...troubles.keys()].map((key) => {
+function consequences({ outcomes, after }: DryRun): string[] {
+  return [...outcomes.keys()].map((key) => {
     const body = after.get(key)?.body;
     if (!body) return `${key} is left out`;
     const refusal = splitObjectKey(key)[0] === 'routes' ? 'answers 503' : 'refuses all';

@@ -1,8 +1,8 @@
 import { isNode, isScalar, isSeq, Parser, parse, parseDocument } from 'yaml';
+import { GROUP } from '../../api/kinds.ts';
 import { parseManifests } from '../../manifests/parse.ts';
 import { isOldVersion, review } from '../../manifests/review.ts';
 import { textOf } from '../../manifests/yaml.ts';
-import { GROUP } from '../../resources/kinds.ts';
 import { type Finding, locate } from '../inspect/findings.ts';
 import { Editor } from './editor.ts';
 import { convertRules, keepPluginsOff } from './routes.ts';

@@ -1,11 +1,11 @@
 import { isMap, isNode, isSeq, type Node, type Pair, type YAMLMap } from 'yaml';
+import type { Labels } from '../../api/objects.ts';
+import { describeProblem } from '../../api/problem.ts';
+import { ANNOTATION_PREFIX } from '../../api/trim.ts';
 import type { Plugins } from '../../apisix/objects.ts';
-import { Arbiter } from '../../controller/arbiter.ts';
-import { RecordingLookup } from '../../controller/recording-lookup.ts';
-import { Store } from '../../controller/store.ts';
-import type { Labels } from '../../resources/objects.ts';
-import { describeProblem } from '../../resources/problem.ts';
-import { ANNOTATION_PREFIX } from '../../resources/trim.ts';
+import { Arbiter } from '../../engine/arbiter.ts';
+import { RecordingLookup } from '../../engine/recording-lookup.ts';
+import { Store } from '../../engine/store.ts';
 import { translate } from '../../translate/translate.ts';
 import type { Editor } from './editor.ts';
 import { keepPluginsOff } from './routes.ts';

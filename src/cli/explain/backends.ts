@@ -1,8 +1,8 @@
+import { nameOfKey } from '../../api/objects.ts';
 import type { ApisixObject, Body } from '../../apisix/objects.ts';
-import { asArray, asObject, type JsonObject } from '../../json.ts';
-import { nameOfKey } from '../../resources/objects.ts';
+import { asArray, asObject, type JsonObject } from '../../lib/json.ts';
 import { readLongLabel, sourceOf, TARGET_LABEL } from '../../sync/ownership.ts';
-import { decodeTarget } from '../../translate/target.ts';
+import { decodeRef } from '../../translate/shared/upstream-ref.ts';
 import { evaluate } from './conditions.ts';
 import type { Request } from './request.ts';
 
@@ -23,7 +23,7 @@ export interface Backend {
 function nameOf(upstream: Body): string | undefined {
   const source = sourceOf(upstream);
   if (!source) return undefined;
-  const { via, port, subset } = decodeTarget('', '', readLongLabel(upstream, TARGET_LABEL) ?? '');
+  const { via, port, subset } = decodeRef('', '', readLongLabel(upstream, TARGET_LABEL) ?? '');
   if (via === 'nowhere') return 'a backend that is not permitted, or not a Service';
   return `${nameOfKey(source)}${port ? `:${port}` : ''}${subset ? `, subset ${subset}` : ''}`;
 }

@@ -1,5 +1,5 @@
 import { BlockList, isIP } from 'node:net';
-import { isAddressOrRange } from '../../resources/fields.ts';
+import { isAddressOrRange } from '../../api/fields.ts';
 import { HIDDEN, isSecretName } from '../inspect/mask.ts';
 import { firstMatch } from './pattern.ts';
 import { fromBytes, type Request, toBytes } from './request.ts';

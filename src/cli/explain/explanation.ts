@@ -1,6 +1,6 @@
-import type { ApisixObject, Body, Trouble } from '../../apisix/objects.ts';
-import { asObject, type JsonObject, unique } from '../../json.ts';
-import { nameOfKey, splitKey } from '../../resources/objects.ts';
+import { nameOfKey, splitKey } from '../../api/objects.ts';
+import type { ApisixObject, Body, Outcome } from '../../apisix/objects.ts';
+import { asObject, type JsonObject, unique } from '../../lib/json.ts';
 import { isGuard, sourceOf } from '../../sync/ownership.ts';
 import { type Backend, backendsOf } from './backends.ts';
 import { fromBytes, type Request } from './request.ts';
@@ -39,7 +39,7 @@ export interface Plugin {
 
 export interface Gateway {
   objects: ReadonlyMap<string, ApisixObject>;
-  troubles?: ReadonlyMap<string, Trouble>;
+  outcomes?: ReadonlyMap<string, Outcome>;
   originOf?(key: string): string | undefined;
 }
 
@@ -108,7 +108,7 @@ export function explanationOf(gateway: Gateway, request: Request, showSecrets = 
   const guard = isGuard(body) || undefined;
   const details = {
     guard,
-    problem: gateway.troubles?.get(`routes/${id}`)?.message,
+    problem: gateway.outcomes?.get(`routes/${id}`)?.message,
     plugins: guard ? [] : plugins,
     backends: guard ? [] : backendsOf(gateway.objects, body, asObject(configs['traffic-split']), request),
   };

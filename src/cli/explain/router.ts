@@ -1,5 +1,5 @@
 import type { ApisixObject, Body } from '../../apisix/objects.ts';
-import { asArray } from '../../json.ts';
+import { asArray } from '../../lib/json.ts';
 import { allOf, evaluate, inRanges, type Outcome } from './conditions.ts';
 import { firstMatch } from './pattern.ts';
 import { fromBytes, type Request, toBytes } from './request.ts';

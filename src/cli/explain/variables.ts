@@ -1,4 +1,4 @@
-import { asObject } from '../../json.ts';
+import { asObject } from '../../lib/json.ts';
 import { percentDecoded, type Request, toBytes } from './request.ts';
 
 /** Stands for what cannot be worked out here. */

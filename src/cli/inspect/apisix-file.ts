@@ -1,7 +1,7 @@
 import { Document, Scalar, visit } from 'yaml';
 import { sectionOf } from '../../apisix/document.ts';
 import { type ApisixObject, OBJECT_TYPES } from '../../apisix/objects.ts';
-import type { JsonObject } from '../../json.ts';
+import type { JsonObject } from '../../lib/json.ts';
 import { YAML_OPTIONS } from '../output.ts';
 
 /** The content of a standalone APISIX's file: routes first, and each section in the order of its ids. */

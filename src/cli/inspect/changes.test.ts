@@ -4,7 +4,7 @@ import { Mask } from './mask.ts';
 
 function fields(type: any, before: any, after: any, mask?: Mask) {
   const held = (body: any) => new Map([[`${type}/a`, { type, id: 'a', body }]]);
-  return changesOf({ before: held(before), after: held(after), troubles: new Map(), leftovers: [] } as any, mask)[0]
+  return changesOf({ before: held(before), after: held(after), outcomes: new Map(), leftovers: [] } as any, mask)[0]
     .fields;
 }
 

@@ -1,8 +1,8 @@
+import { nameOfKey } from '../../api/objects.ts';
+import { type FieldPath, fieldName } from '../../api/problem.ts';
 import { canonicalJson, sameStored } from '../../apisix/compare.ts';
 import { type ApisixObject, type Body, OBJECT_TYPES, type ObjectType } from '../../apisix/objects.ts';
-import { isObject, type JsonObject, unique } from '../../json.ts';
-import { nameOfKey } from '../../resources/objects.ts';
-import { type FieldPath, fieldName } from '../../resources/problem.ts';
+import { isObject, type JsonObject, unique } from '../../lib/json.ts';
 import type { DryRun } from '../../sync/dry-run.ts';
 import { isGuard, sourceOf } from '../../sync/ownership.ts';
 import type { Mask } from './mask.ts';

@@ -1,10 +1,10 @@
 import { pino } from 'pino';
-import { isWatched } from '../../controller/cluster-source.ts';
-import type { EngineOptions } from '../../controller/engine.ts';
-import { Store } from '../../controller/store.ts';
-import { Watches } from '../../controller/watches.ts';
+import type { EngineOptions } from '../../engine/engine.ts';
+import { Store } from '../../engine/store.ts';
 import type { KubeClient } from '../../kube/client.ts';
-import type { Log } from '../../log.ts';
+import type { Log } from '../../lib/log.ts';
+import { isWatched } from '../../operator/cluster-source.ts';
+import { Watches } from '../../operator/watches.ts';
 
 /** A cluster's objects at one moment, read as the operator reads them. Secrets are still fetched when asked for. */
 export class ClusterView {

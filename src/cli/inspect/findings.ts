@@ -1,8 +1,8 @@
-import { asObject } from '../../json.ts';
+import { nameOfKey } from '../../api/objects.ts';
+import { type FieldPath, fieldName } from '../../api/problem.ts';
+import { asObject } from '../../lib/json.ts';
 import type { InputError } from '../../manifests/input-error.ts';
 import type { Manifest } from '../../manifests/parse.ts';
-import { nameOfKey } from '../../resources/objects.ts';
-import { type FieldPath, fieldName } from '../../resources/problem.ts';
 import { type Paint, painter, printable } from '../output.ts';
 
 /** A problem with its place. This is the shape that `-o json` prints. */

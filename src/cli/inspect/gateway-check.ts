@@ -1,8 +1,8 @@
-import type { Item } from '../../apisix/gateway.ts';
+import type { Item } from '../../apisix/admin-client.ts';
 import { redact } from '../../apisix/redact.ts';
 import type { Transport } from '../../apisix/transport.ts';
 import { validate } from '../../apisix/validate.ts';
-import { asArray, asObject, type JsonObject } from '../../json.ts';
+import { asArray, asObject, type JsonObject } from '../../lib/json.ts';
 import type { Want } from '../../sync/desired.ts';
 import { bodyOf, type Version } from '../../sync/version.ts';
 import { type Finding, locate } from './findings.ts';

@@ -1,10 +1,10 @@
 import { realpathSync } from 'node:fs';
+import { type AnyObject, keyOfObject } from '../../api/objects.ts';
 import { apply } from '../../manifests/admit.ts';
 import { manifestFiles, statsOf } from '../../manifests/files.ts';
 import { InputError } from '../../manifests/input-error.ts';
 import { type Manifest, parseManifests } from '../../manifests/parse.ts';
 import { readBounded, readStream } from '../../manifests/read.ts';
-import { type AnyObject, keyOfObject } from '../../resources/objects.ts';
 import { UsageError } from '../settings.ts';
 import { type Finding, findingOfError, locate } from './findings.ts';
 

@@ -1,11 +1,11 @@
 import { once } from 'node:events';
-import type { Gateway } from '../../apisix/gateway.ts';
-import { MemoryGateway } from '../../apisix/memory-gateway.ts';
-import { Engine } from '../../controller/engine.ts';
-import { Store } from '../../controller/store.ts';
-import { stringsIn } from '../../json.ts';
-import { createLog } from '../../log.ts';
-import type { AnyObject, Resource, Secret } from '../../resources/objects.ts';
+import type { AnyObject, Resource, Secret } from '../../api/objects.ts';
+import type { AdminClient } from '../../apisix/admin-client.ts';
+import { MemoryClient } from '../../apisix/memory-client.ts';
+import { Engine } from '../../engine/engine.ts';
+import { Store } from '../../engine/store.ts';
+import { stringsIn } from '../../lib/json.ts';
+import { createLog } from '../../lib/log.ts';
 import { type DryRun, dryRun } from '../../sync/dry-run.ts';
 import { bodyOf, type Version } from '../../sync/version.ts';
 import type { ClusterSettings, Flags, OfflineSettings } from '../tool-settings.ts';
@@ -62,7 +62,7 @@ export class Inspection {
   }
 
   /** What a sync would make of a gateway, or of an empty one. */
-  async plan(gateway?: Gateway, adopt = false): Promise<DryRun> {
+  async plan(gateway?: AdminClient, adopt = false): Promise<DryRun> {
     const sees = (source: string | undefined): boolean => this.cluster?.sees(source) ?? true;
     const options = { desired: this.engine.desired, adopt, sees };
     const stranded = new Map<string, Version>();
@@ -72,7 +72,7 @@ export class Inspection {
     // An earlier version that keeps serving keeps its endpoints current too.
     for (const upstream of inUse) this.engine.retain(upstream);
     await this.settle();
-    const second = await dryRun(options, new MemoryGateway([...first.before.values()], gateway));
+    const second = await dryRun(options, new MemoryClient([...first.before.values()], gateway));
     for (const upstream of inUse) this.engine.release(upstream);
     await this.settle();
     return second;

@@ -1,6 +1,6 @@
+import type { FieldPath } from '../../api/problem.ts';
 import { type ApisixObject, type Body, CREDENTIAL_PLUGINS } from '../../apisix/objects.ts';
-import { isObject } from '../../json.ts';
-import type { FieldPath } from '../../resources/problem.ts';
+import { isObject } from '../../lib/json.ts';
 import { isGuard } from '../../sync/ownership.ts';
 
 export const HIDDEN = '[hidden]';

@@ -1,5 +1,5 @@
-import { type Store, slicesKey } from '../../controller/store.ts';
-import { type AnyObject, type EndpointSlice, keyOf, keyOfObject, type Service } from '../../resources/objects.ts';
+import { type AnyObject, type EndpointSlice, keyOf, keyOfObject, type Service } from '../../api/objects.ts';
+import { type Store, slicesKey } from '../../engine/store.ts';
 import type { Input } from './input.ts';
 
 /** What the API server keeps of an object through an update, or gives a new one. */

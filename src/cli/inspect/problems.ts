@@ -1,13 +1,13 @@
-import { asArray, asObject } from '../../json.ts';
+import { isCustomKind, KINDS } from '../../api/kinds.ts';
+import { type AnyObject, keyOf, keyOfObject, type Resource, splitKey } from '../../api/objects.ts';
+import type { FieldPath, Problem } from '../../api/problem.ts';
+import { asArray, asObject } from '../../lib/json.ts';
 import type { Manifest } from '../../manifests/parse.ts';
-import { isCustomKind, KINDS } from '../../resources/kinds.ts';
-import { type AnyObject, keyOf, keyOfObject, type Resource, splitKey } from '../../resources/objects.ts';
-import type { FieldPath, Problem } from '../../resources/problem.ts';
 import type { DryRun } from '../../sync/dry-run.ts';
 import { bodyOf } from '../../sync/version.ts';
-import { classOf, isOurs } from '../../translate/classes.ts';
-import { parsePath } from '../../translate/config-path.ts';
-import { routeName } from '../../translate/names.ts';
+import { parsePath } from '../../translate/apisix/config-path.ts';
+import { classOf, isOurs } from '../../translate/shared/classes.ts';
+import { routeName } from '../../translate/shared/names.ts';
 import { type Finding, locate } from './findings.ts';
 import type { Inspection } from './inspection.ts';
 
@@ -102,10 +102,10 @@ export function originOf({ engine, input }: Inspection, objectKey: string): Orig
 }
 
 /** What only the sync finds, such as an id that names nothing, or an object of someone else's in the way. */
-export function troublesOf(inspection: Inspection, { troubles }: DryRun): Finding[] {
+export function troublesOf(inspection: Inspection, { outcomes }: DryRun): Finding[] {
   const { desired } = inspection.engine;
   const told = new Set([...desired.keys()].map((key) => desired.get(key)?.failure?.message));
-  return [...troubles]
+  return [...outcomes]
     .filter(([, { message }]) => !told.has(message))
     .map(([key, trouble]) => {
       const { source, manifest, path } = originOf(inspection, key);

@@ -1,8 +1,8 @@
+import type { AdminClient } from '../../apisix/admin-client.ts';
 import { connect } from '../../apisix/connect.ts';
-import type { Gateway } from '../../apisix/gateway.ts';
 import { Transport } from '../../apisix/transport.ts';
 import { findAccess } from '../../kube/kubeconfig.ts';
-import { messageOf } from '../../log.ts';
+import { messageOf } from '../../lib/log.ts';
 import { accessOf } from '../gateway-settings.ts';
 import { note } from '../output.ts';
 import { UsageError } from '../settings.ts';
@@ -43,7 +43,7 @@ export async function withTransport<T>(
 export function withGateway<T>(
   url: string,
   settings: OnlineSettings,
-  use: (gateway: Gateway) => Promise<T>,
+  use: (gateway: AdminClient) => Promise<T>,
 ): Promise<T> {
   return withTransport(url, settings, async (transport) => use(await connect(transport)));
 }

@@ -1,11 +1,11 @@
 import type * as z from 'zod';
+import { type AuthMethod, CREDENTIAL_VALUES } from '../../api/consumer.ts';
+import { keyOf, type Secret, type Service, splitKey } from '../../api/objects.ts';
 import type { ApisixObject } from '../../apisix/objects.ts';
-import { slicesKey } from '../../controller/store.ts';
-import { asObject, isObject } from '../../json.ts';
-import { type AuthMethod, CREDENTIAL_VALUES } from '../../resources/consumer.ts';
-import { keyOf, type Secret, type Service, splitKey } from '../../resources/objects.ts';
+import { slicesKey } from '../../engine/store.ts';
+import { asObject, isObject } from '../../lib/json.ts';
 import { readLongLabel, sourceOf, TARGET_LABEL } from '../../sync/ownership.ts';
-import { decodeTarget } from '../../translate/target.ts';
+import { decodeRef } from '../../translate/shared/upstream-ref.ts';
 import type { Inspection } from './inspection.ts';
 
 // What stands in for the parts of a cluster that files do not have.
@@ -32,7 +32,7 @@ export function assumeNodes({ engine: { store } }: Inspection, { type, body }: A
   if (type !== 'upstreams' || !label || !Array.isArray(body.nodes) || body.nodes.length > 0) return undefined;
   const [kind, namespace, name] = splitKey(sourceOf(body) ?? '');
   if (kind !== 'Service' || !namespace || store.group(slicesKey(namespace, name)).length > 0) return undefined;
-  const { port = '', subset } = decodeTarget(namespace, name, label);
+  const { port = '', subset } = decodeRef(namespace, name, label);
   const service = store.peek(keyOf(kind, namespace, name)) as Service | undefined;
   const what = `the endpoints of Service ${namespace}/${name} are not in the files`;
   const exists = service?.ports.some((one) => one.port === Number(port)) ?? /^\d+$/.test(port);

@@ -1,11 +1,11 @@
-import { describesGeneration, readyCondition } from '../../controller/conditions.ts';
-import type { Engine } from '../../controller/engine.ts';
-import { asObject, type JsonObject } from '../../json.ts';
+import { keyOf, keyOfObject, type Resource } from '../../api/objects.ts';
+import { describeProblem } from '../../api/problem.ts';
+import { DEFAULT_CLASS_ANNOTATION } from '../../api/trim.ts';
+import type { Engine } from '../../engine/engine.ts';
 import type { KubeClient } from '../../kube/client.ts';
-import { keyOf, keyOfObject, type Resource } from '../../resources/objects.ts';
-import { describeProblem } from '../../resources/problem.ts';
-import { DEFAULT_CLASS_ANNOTATION } from '../../resources/trim.ts';
-import { classOf } from '../../translate/classes.ts';
+import { asObject, type JsonObject } from '../../lib/json.ts';
+import { describesGeneration, readyCondition } from '../../status/conditions.ts';
+import { classOf } from '../../translate/shared/classes.ts';
 
 export interface State {
   ready: boolean;

@@ -33,7 +33,7 @@ Example:
     .action(async (flags) => {
       const { settings, adminKey, warnings } = await (await import('./convert.ts')).convert(flags);
       // Shown at any log level, or the level in an old file would hide what it does not get.
-      const log = (await import('../../log.ts')).createLog('warn');
+      const log = (await import('../../lib/log.ts')).createLog('warn');
       for (const warning of warnings) log.warn(warning);
       await (await import('../run.ts')).run(settings, adminKey);
     });

@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { parseDocument } from 'yaml';
-import { isObject, type JsonObject } from '../../json.ts';
-import { messageOf } from '../../log.ts';
-import { decodeText } from '../../text-encoding.ts';
+import { isObject, type JsonObject } from '../../lib/json.ts';
+import { messageOf } from '../../lib/log.ts';
+import { decodeText } from '../../lib/text-encoding.ts';
 import { UsageError } from '../settings.ts';
 
 const SECTIONS = ['apisix', 'kubernetes', 'etcdserver'];

@@ -1,8 +1,8 @@
 import type * as z from 'zod';
-import { parseSeconds } from '../../duration.ts';
-import type { JsonObject } from '../../json.ts';
-import { EVERY_CLASS } from '../../resources/fields.ts';
-import { check } from '../../resources/problem.ts';
+import { EVERY_CLASS } from '../../api/fields.ts';
+import { check } from '../../api/problem.ts';
+import { parseSeconds } from '../../lib/duration.ts';
+import type { JsonObject } from '../../lib/json.ts';
 import { RUN_SETTINGS, type RunSettings } from '../run-settings.ts';
 import { flagOf, readSettings, type SettingsTable, UsageError } from '../settings.ts';
 import { type Given, readGiven } from './given.ts';

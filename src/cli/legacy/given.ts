@@ -1,5 +1,5 @@
-import { didYouMean } from '../../did-you-mean.ts';
-import type { JsonObject } from '../../json.ts';
+import { didYouMean } from '../../lib/did-you-mean.ts';
+import type { JsonObject } from '../../lib/json.ts';
 import { flagOf, UsageError } from '../settings.ts';
 import { readConfigFile } from './config-file.ts';
 import { LEGACY_SETTINGS, type LegacySetting } from './table.ts';

@@ -1,9 +1,9 @@
 import * as z from 'zod';
-import { summarise } from '../../controller/verdict.ts';
-import type { JsonObject } from '../../json.ts';
-import { isCustomKind, kindOf } from '../../resources/kinds.ts';
-import type { Resource } from '../../resources/objects.ts';
-import { trim } from '../../resources/trim.ts';
+import { isCustomKind, kindOf } from '../../api/kinds.ts';
+import type { Resource } from '../../api/objects.ts';
+import { trim } from '../../api/trim.ts';
+import type { JsonObject } from '../../lib/json.ts';
+import { summarise } from '../../status/verdict.ts';
 import type { Review } from './reviewer.ts';
 
 // Kubernetes' side of the exchange: AdmissionReview of admission.k8s.io/v1.

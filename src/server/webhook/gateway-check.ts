@@ -1,10 +1,10 @@
 import { randomUUID } from 'node:crypto';
-import type { Item } from '../../apisix/gateway.ts';
+import type { Item } from '../../apisix/admin-client.ts';
 import { CREDENTIAL_PLUGINS, type ObjectType, type Wanted } from '../../apisix/objects.ts';
 import { redact } from '../../apisix/redact.ts';
 import { type Access, Transport } from '../../apisix/transport.ts';
 import { validate } from '../../apisix/validate.ts';
-import type { JsonObject } from '../../json.ts';
+import type { JsonObject } from '../../lib/json.ts';
 
 const ANSWER_MS = 2000;
 /** Stands for a config that could not be made, so that the plugin's name is still checked. */

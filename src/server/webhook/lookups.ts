@@ -1,8 +1,8 @@
-import { grantsKey, type Store, slicesKey } from '../../controller/store.ts';
-import type { KindName } from '../../resources/kinds.ts';
-import { type EndpointSlice, keyOf, type Objects, type ReferenceGrant } from '../../resources/objects.ts';
-import type { Problem } from '../../resources/problem.ts';
-import type { Lookup } from '../../translate/lookup.ts';
+import type { KindName } from '../../api/kinds.ts';
+import { type EndpointSlice, keyOf, type Objects, type ReferenceGrant } from '../../api/objects.ts';
+import type { Problem } from '../../api/problem.ts';
+import { grantsKey, type Store, slicesKey } from '../../engine/store.ts';
+import type { Lookup } from '../../translate/shared/lookup.ts';
 
 /** What is wrong with a resource in an empty cluster is wrong in whatever order things are applied. */
 export const EMPTY_CLUSTER: Lookup = {

@@ -1,11 +1,11 @@
 import { isDeepStrictEqual } from 'node:util';
-import { adminUrls } from '../../controller/addresses.ts';
-import type { Operator } from '../../controller/operator.ts';
-import { unique } from '../../json.ts';
-import { messageOf } from '../../log.ts';
-import { keyOfObject, type Resource } from '../../resources/objects.ts';
-import { describeProblem, type Problem } from '../../resources/problem.ts';
-import { isOurs } from '../../translate/classes.ts';
+import { keyOfObject, type Resource } from '../../api/objects.ts';
+import { describeProblem, type Problem } from '../../api/problem.ts';
+import { unique } from '../../lib/json.ts';
+import { messageOf } from '../../lib/log.ts';
+import { adminUrls } from '../../operator/addresses.ts';
+import type { Operator } from '../../operator/operator.ts';
+import { isOurs } from '../../translate/shared/classes.ts';
 import { translate } from '../../translate/translate.ts';
 import { GatewayCheck } from './gateway-check.ts';
 import { AuthorsView, EMPTY_CLUSTER } from './lookups.ts';

@@ -1,8 +1,8 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Server } from 'node:https';
 import { Counter, type Registry } from 'prom-client';
-import type { Operator } from '../../controller/operator.ts';
-import { messageOf } from '../../log.ts';
+import { messageOf } from '../../lib/log.ts';
+import type { Operator } from '../../operator/operator.ts';
 import { type Admission, answerTo, readAdmission } from './admission.ts';
 import { type Review, Reviewer } from './reviewer.ts';
 import { type CertificateFiles, tlsServer } from './tls-server.ts';

@@ -1,8 +1,8 @@
 import type { RequestListener } from 'node:http';
 import { createServer, type Server } from 'node:https';
 import { createSecureContext } from 'node:tls';
-import { changingFile } from '../../apisix/changing-file.ts';
-import { type Log, messageOf } from '../../log.ts';
+import { changingFile } from '../../lib/changing-file.ts';
+import { type Log, messageOf } from '../../lib/log.ts';
 
 export interface CertificateFiles {
   certFile: string;

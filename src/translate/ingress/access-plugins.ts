@@ -1,8 +1,8 @@
+import { isAddressOrRange } from '../../api/fields.ts';
+import { METHODS } from '../../api/route.ts';
 import { type Plugins, UNKNOWN_AUTH } from '../../apisix/objects.ts';
-import { didYouMean } from '../../did-you-mean.ts';
-import { listOrNothing, unique } from '../../json.ts';
-import { isAddressOrRange } from '../../resources/fields.ts';
-import { METHODS } from '../../resources/route.ts';
+import { didYouMean } from '../../lib/did-you-mean.ts';
+import { listOrNothing, unique } from '../../lib/json.ts';
 import type { Annotation, Annotations } from './annotations.ts';
 
 // Annotations that guard access. A fault in any of them fails the Ingress: none is ever dropped.

@@ -1,7 +1,7 @@
+import { ANNOTATION_PREFIX } from '../../api/trim.ts';
 import { UNKNOWN_AUTH } from '../../apisix/objects.ts';
-import { didYouMean, nearest } from '../../did-you-mean.ts';
-import { ANNOTATION_PREFIX } from '../../resources/trim.ts';
-import type { Scope } from '../scope.ts';
+import { didYouMean, nearest } from '../../lib/did-you-mean.ts';
+import type { Scope } from '../shared/scope.ts';
 
 /** Annotations that guard access, each with the plugin that it stands for. */
 const GUARDING = new Map([

@@ -1,8 +1,8 @@
-import { isPattern, PATTERN_CURE } from '../../resources/fields.ts';
-import type { IngressPath } from '../../resources/ingress.ts';
-import type { HttpRoute } from '../http-route.ts';
-import { literalPattern, type Match } from '../match.ts';
-import type { Scope } from '../scope.ts';
+import { isPattern, PATTERN_CURE } from '../../api/fields.ts';
+import type { IngressPath } from '../../api/ingress.ts';
+import type { HttpRoute } from '../shared/http-route.ts';
+import { literalPattern, type Match } from '../shared/match.ts';
+import type { Scope } from '../shared/scope.ts';
 
 export type PathMatch = Pick<HttpRoute, 'priority' | 'bias' | 'tiebreak'> & { match: Match };
 

@@ -1,6 +1,6 @@
+import { isPattern, PATTERN_CURE } from '../../api/fields.ts';
 import type { Plugins } from '../../apisix/objects.ts';
-import { listOrNothing } from '../../json.ts';
-import { isPattern, PATTERN_CURE } from '../../resources/fields.ts';
+import { listOrNothing } from '../../lib/json.ts';
 import type { Annotation, Annotations } from './annotations.ts';
 
 // Annotations that change requests and responses.

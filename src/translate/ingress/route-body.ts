@@ -1,12 +1,12 @@
+import { objectName } from '../../api/fields.ts';
+import type { IngressBackend } from '../../api/ingress.ts';
 import type { Body, Plugins } from '../../apisix/objects.ts';
-import { objectName } from '../../resources/fields.ts';
-import type { IngressBackend } from '../../resources/ingress.ts';
-import { addTarget, resolveBackend } from '../backend.ts';
-import { labelledId } from '../names.ts';
-import { requireResource } from '../references.ts';
-import { checkRestrictedPlugin } from '../restricted.ts';
-import type { Scope } from '../scope.ts';
-import { NOWHERE, type Overrides } from '../target.ts';
+import { resolveBackend, useUpstream } from '../shared/backend.ts';
+import { labelledId } from '../shared/names.ts';
+import { requireResource } from '../shared/references.ts';
+import { checkRestrictedPlugin } from '../shared/restricted.ts';
+import type { Scope } from '../shared/scope.ts';
+import { NOWHERE, type Overrides } from '../shared/upstream-ref.ts';
 import { accessPlugins } from './access-plugins.ts';
 import { Annotations } from './annotations.ts';
 import { upstreamOverrides } from './overrides.ts';
@@ -56,7 +56,7 @@ export function routeBody(scope: Scope, { service }: IngressBackend, common: Com
   scope.spend(common.bytes);
   if (!service) {
     scope.report('BackendNotFound', 'only a Service can be a backend; set service');
-    return { ...common.body, upstream_id: addTarget(scope, NOWHERE) };
+    return { ...common.body, upstream_id: useUpstream(scope, NOWHERE) };
   }
   const { id, websocket } = resolveBackend(
     scope.at('service'),

@@ -1,9 +1,9 @@
-import { unique } from '../../json.ts';
-import type { IngressSpec } from '../../resources/ingress.ts';
-import { readKeyPair } from '../certificates.ts';
-import { labelledId } from '../names.ts';
-import type { Scope } from '../scope.ts';
-import { emitCertificate } from '../tls.ts';
+import type { IngressSpec } from '../../api/ingress.ts';
+import { unique } from '../../lib/json.ts';
+import { emitCertificate } from '../apisix/tls.ts';
+import { readKeyPair } from '../shared/certificates.ts';
+import { labelledId } from '../shared/names.ts';
+import type { Scope } from '../shared/scope.ts';
 
 /** One certificate for each Secret. None of them holds up the Ingress's routes. */
 export function translateIngressTls(scope: Scope, entries: IngressSpec['tls'] = []): void {

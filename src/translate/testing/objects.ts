@@ -1,5 +1,5 @@
-import { apiVersionOf } from '../../api-version.ts';
-import { KINDS, type KindName } from '../../resources/kinds.ts';
+import { KINDS, type KindName } from '../../api/kinds.ts';
+import { apiVersionOf } from '../../lib/api-version.ts';
 
 /** An id is `name`, in the namespace default, or `namespace/name`. */
 function metadataOf(id: string): { name: string; namespace: string } {

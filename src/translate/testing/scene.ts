@@ -1,11 +1,11 @@
-import { MemoryGateway } from '../../apisix/memory-gateway.ts';
-import type { ApisixObject, ObjectType, Trouble } from '../../apisix/objects.ts';
-import { Engine, type EngineOptions } from '../../controller/engine.ts';
-import { Store } from '../../controller/store.ts';
-import type { Log } from '../../log.ts';
+import { describeProblem } from '../../api/problem.ts';
+import { MemoryClient } from '../../apisix/memory-client.ts';
+import type { ApisixObject, ObjectType, Outcome } from '../../apisix/objects.ts';
+import { Engine, type EngineOptions } from '../../engine/engine.ts';
+import { Store } from '../../engine/store.ts';
+import type { Log } from '../../lib/log.ts';
 import { admit } from '../../manifests/admit.ts';
 import { parseManifests } from '../../manifests/parse.ts';
-import { describeProblem } from '../../resources/problem.ts';
 import { dryRun } from '../../sync/dry-run.ts';
 
 export const OPTIONS = { installation: 'apisix', ingressClass: 'apisix', namespace: 'operator' };
@@ -35,7 +35,7 @@ export class Scene {
   /** What the gateway holds, by `type/id`. */
   held = new Map<string, ApisixObject>();
   /** Why the gateway does not hold what is wanted, by `type/id`. */
-  troubles = new Map<string, Trouble>();
+  outcomes = new Map<string, Outcome>();
 
   constructor(options: Partial<EngineOptions> = {}) {
     this.engine = new Engine(this.store, { ...OPTIONS, ...options }, strictLog);
@@ -64,9 +64,9 @@ export class Scene {
       engine.retain(upstream);
       engine.flush();
     };
-    const result = await dryRun({ desired: engine.desired, retain }, new MemoryGateway([...this.held.values()]));
+    const result = await dryRun({ desired: engine.desired, retain }, new MemoryClient([...this.held.values()]));
     this.held = result.after;
-    this.troubles = result.troubles;
+    this.outcomes = result.outcomes;
     return this;
   }
 

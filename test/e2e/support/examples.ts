@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { SYNCED_MESSAGE } from '../../../src/controller/conditions.ts';
+import { SYNCED_MESSAGE } from '../../../src/status/conditions.ts';
 import type { World } from './world.ts';
 
 /** Applies folders of `examples/`, and waits until each of their resources is Ready, with nothing to warn of. */

@@ -1,6 +1,6 @@
 import { onTestFinished } from 'vitest';
+import type { Change, Item } from '../../../src/apisix/admin-client.ts';
 import { connect } from '../../../src/apisix/connect.ts';
-import type { Change, Item } from '../../../src/apisix/gateway.ts';
 import { type Access, Transport } from '../../../src/apisix/transport.ts';
 
 export const put = (type: any, id: string, body: object): Item => ({ type, id, json: JSON.stringify(body) });

@@ -1,0 +1,148 @@
+import type * as z from 'zod';
+import { apiVersionOf } from '../lib/api-version.ts';
+import { consumerSpec } from './consumer.ts';
+import { modelSpec } from './model.ts';
+import { clusterConfigSpec, pluginSetSpec } from './plugin-sets.ts';
+import { protoSpec } from './proto.ts';
+import { routeSpec } from './route.ts';
+import { tlsSpec } from './tls.ts';
+import { upstreamSpec } from './upstream.ts';
+
+export const GROUP = 'apisix.apache.org';
+
+export interface ApiKind {
+  kind: string;
+  group: string;
+  version: string;
+  plural: string;
+  namespaced: boolean;
+}
+
+export interface CustomKind extends ApiKind {
+  shortName: string;
+  description: string;
+  spec: z.ZodType;
+  /** Printer columns, as name and JSON path. */
+  columns?: Record<string, string>;
+}
+
+const v2 = { group: GROUP, version: 'v2', namespaced: true };
+const v1alpha1 = { ...v2, version: 'v1alpha1' };
+
+export const CUSTOM_KINDS = {
+  ApisixRoute: {
+    ...v2,
+    kind: 'ApisixRoute',
+    plural: 'apisixroutes',
+    shortName: 'ar',
+    description: 'Sends matching requests and connections to Services.',
+    spec: routeSpec,
+    columns: { Hosts: '.spec.http[].match.hosts', URIs: '.spec.http[].match.paths' },
+  },
+  ApisixUpstream: {
+    ...v2,
+    kind: 'ApisixUpstream',
+    plural: 'apisixupstreams',
+    shortName: 'au',
+    description: 'Tunes traffic to the Service of the same name, or lists nodes outside the cluster.',
+    spec: upstreamSpec,
+  },
+  ApisixConsumer: {
+    ...v2,
+    kind: 'ApisixConsumer',
+    plural: 'apisixconsumers',
+    shortName: 'ac',
+    description: 'A client of your APIs, with its credentials. Its username is <namespace>_<name>.',
+    spec: consumerSpec,
+  },
+  ApisixTls: {
+    ...v2,
+    kind: 'ApisixTls',
+    plural: 'apisixtlses',
+    shortName: 'atls',
+    description: 'Serves a certificate for some hosts.',
+    spec: tlsSpec,
+    columns: { SNIs: '.spec.hosts', 'Secret Name': '.spec.secret.name', 'Secret Namespace': '.spec.secret.namespace' },
+  },
+  ApisixPluginConfig: {
+    ...v2,
+    kind: 'ApisixPluginConfig',
+    plural: 'apisixpluginconfigs',
+    shortName: 'apc',
+    description: 'Plugins that many rules share.',
+    spec: pluginSetSpec,
+  },
+  ApisixGlobalRule: {
+    ...v2,
+    kind: 'ApisixGlobalRule',
+    plural: 'apisixglobalrules',
+    shortName: 'agr',
+    description: 'Plugins that run on every request.',
+    spec: pluginSetSpec,
+  },
+  ApisixClusterConfig: {
+    ...v2,
+    namespaced: false,
+    kind: 'ApisixClusterConfig',
+    plural: 'apisixclusterconfigs',
+    shortName: 'acc',
+    description: 'Monitoring of the whole gateway. Only the one named default is used.',
+    spec: clusterConfigSpec,
+  },
+  ApisixConsumerGroup: {
+    ...v1alpha1,
+    kind: 'ApisixConsumerGroup',
+    plural: 'apisixconsumergroups',
+    shortName: 'acg',
+    description: 'Plugins that its consumers share. Its id is <namespace>_<name>.',
+    spec: pluginSetSpec,
+  },
+  ApisixProto: {
+    ...v1alpha1,
+    kind: 'ApisixProto',
+    plural: 'apisixprotos',
+    shortName: 'apr',
+    description: 'A gRPC service definition for the grpc-transcode plugin.',
+    spec: protoSpec,
+  },
+  ApisixModel: {
+    ...v1alpha1,
+    kind: 'ApisixModel',
+    plural: 'apisixmodels',
+    shortName: 'amod',
+    description: 'A language model that the AI gateway serves.',
+    spec: modelSpec,
+  },
+} satisfies Record<string, CustomKind>;
+export type CustomKindName = keyof typeof CUSTOM_KINDS;
+
+function builtIn(group: string, version: string, kind: string, plural: string, namespaced = true): ApiKind {
+  return { group, version, kind, plural, namespaced };
+}
+
+export const KINDS = {
+  ...CUSTOM_KINDS,
+  Ingress: builtIn('networking.k8s.io', 'v1', 'Ingress', 'ingresses'),
+  IngressClass: builtIn('networking.k8s.io', 'v1', 'IngressClass', 'ingressclasses', false),
+  Service: builtIn('', 'v1', 'Service', 'services'),
+  EndpointSlice: builtIn('discovery.k8s.io', 'v1', 'EndpointSlice', 'endpointslices'),
+  Pod: builtIn('', 'v1', 'Pod', 'pods'),
+  Secret: builtIn('', 'v1', 'Secret', 'secrets'),
+  ConfigMap: builtIn('', 'v1', 'ConfigMap', 'configmaps'),
+  Namespace: builtIn('', 'v1', 'Namespace', 'namespaces', false),
+  ReferenceGrant: builtIn('gateway.networking.k8s.io', 'v1beta1', 'ReferenceGrant', 'referencegrants'),
+} satisfies Record<string, ApiKind>;
+export type KindName = keyof typeof KINDS;
+
+export function isCustomKind(kind: string): kind is CustomKindName {
+  return Object.hasOwn(CUSTOM_KINDS, kind);
+}
+
+/** The kind of a manifest, if it is one that the operator reads: other groups have a Service and an Ingress too. */
+export function kindOf(manifest: { apiVersion?: unknown; kind?: unknown }): KindName | undefined {
+  const { apiVersion, kind } = manifest;
+  if (typeof apiVersion !== 'string' || typeof kind !== 'string' || !Object.hasOwn(KINDS, kind)) return undefined;
+  const known = KINDS[kind as KindName];
+  const anyVersion = kind === 'ReferenceGrant' && apiVersion.startsWith(`${known.group}/`);
+  return anyVersion || apiVersion === apiVersionOf(known) ? (kind as KindName) : undefined;
+}

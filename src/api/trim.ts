@@ -1,0 +1,115 @@
+import { asArray, asObject, asText, type JsonObject } from '../lib/json.ts';
+import { isCustomKind, KINDS, type KindName } from './kinds.ts';
+import type {
+  AnyObject,
+  Endpoint,
+  EndpointSlice,
+  Labels,
+  Metadata,
+  ReferenceGrant,
+  Service,
+  Status,
+} from './objects.ts';
+
+export const ANNOTATION_PREFIX = 'k8s.apisix.apache.org/';
+export const CLASS_ANNOTATION = 'kubernetes.io/ingress.class';
+export const DEFAULT_CLASS_ANNOTATION = 'ingressclass.kubernetes.io/is-default-class';
+
+const maps = (value: unknown): JsonObject[] => asArray(value).map(asObject);
+const text = (value: unknown): string | undefined => (typeof value === 'string' && value !== '' ? value : undefined);
+
+function textMap(value: unknown, wanted: (key: string) => boolean = () => true): Labels | undefined {
+  const entries = Object.entries(asObject(value)).filter(([key]) => wanted(key));
+  return entries.length > 0 ? Object.fromEntries(entries.map(([key, item]) => [key, asText(item)])) : undefined;
+}
+
+function isReadAnnotation(key: string): boolean {
+  return key.startsWith(ANNOTATION_PREFIX) || key === CLASS_ANNOTATION || key === DEFAULT_CLASS_ANNOTATION;
+}
+
+function serviceFields(spec: JsonObject, status: JsonObject): Omit<Service, 'kind' | 'metadata'> {
+  const balancers = maps(asObject(status.loadBalancer).ingress).map((entry) => entry.ip || entry.hostname);
+  const addresses = [...balancers, ...asArray(spec.externalIPs)].flatMap((address) => text(address) ?? []);
+  return {
+    type: text(spec.type) ?? 'ClusterIP',
+    ports: maps(spec.ports).map((port) => ({
+      name: text(port.name) ?? '',
+      port: Number(asText(port.port)),
+      protocol: text(port.protocol) ?? 'TCP',
+      appProtocol: text(port.appProtocol),
+    })),
+    clusterIP: text(spec.clusterIP),
+    ipFamily: text(asArray(spec.ipFamilies)[0]),
+    externalName: text(spec.externalName),
+    addresses: addresses.length > 0 ? addresses : undefined,
+  };
+}
+
+// Kubernetes reads an unset `ready` or `serving` as true.
+function stateOf({ ready, serving, terminating }: JsonObject): Endpoint['state'] {
+  if (ready === true || (ready !== false && !terminating)) return 'ready';
+  if (!terminating) return 'unready';
+  return serving === false ? 'terminated' : 'draining';
+}
+
+function sliceFields(raw: JsonObject, labels: JsonObject): Omit<EndpointSlice, 'kind' | 'metadata'> {
+  return {
+    service: text(labels['kubernetes.io/service-name']) ?? '',
+    addressType: text(raw.addressType) ?? 'IPv4',
+    ports: maps(raw.ports).flatMap(({ name, port }) =>
+      port ? [{ name: text(name) ?? '', port: Number(asText(port)) }] : [],
+    ),
+    endpoints: maps(raw.endpoints).flatMap((endpoint) => {
+      // Kubernetes gives no meaning to addresses after the first.
+      const address = text(asArray(endpoint.addresses)[0]);
+      const target = asObject(endpoint.targetRef);
+      const pod = target.kind === 'Pod' ? text(target.name) : undefined;
+      return address ? [{ address, state: stateOf(asObject(endpoint.conditions)), pod }] : [];
+    }),
+  };
+}
+
+function secretData(raw: JsonObject): Record<string, string> {
+  const decoded = Object.entries(textMap(raw.data) ?? {}).map(([key, value]) => [
+    key,
+    Buffer.from(value, 'base64').toString(),
+  ]);
+  return { ...Object.fromEntries(decoded), ...textMap(raw.stringData) };
+}
+
+/** Keeps what the operator reads and nothing else, so that memory stays small and an unrelated edit is no change. */
+export function trim(kind: KindName, raw: JsonObject): AnyObject {
+  const meta = asObject(raw.metadata);
+  const spec = asObject(raw.spec);
+  const name = asText(meta.name);
+  const namespace = KINDS[kind].namespaced ? (text(meta.namespace) ?? 'default') : '';
+  if (isCustomKind(kind) || kind === 'Ingress' || kind === 'IngressClass') {
+    const metadata: Metadata = {
+      name,
+      namespace,
+      uid: text(meta.uid),
+      resourceVersion: text(meta.resourceVersion),
+      generation: meta.generation as number | undefined,
+      creationTimestamp: text(meta.creationTimestamp),
+      labels: textMap(meta.labels),
+      annotations: textMap(meta.annotations, isReadAnnotation),
+    };
+    return { kind, metadata, spec: raw.spec, status: raw.status as Status | undefined };
+  }
+  const metadata: Metadata = { name, namespace };
+  switch (kind) {
+    case 'Service':
+      return { kind, metadata, ...serviceFields(spec, asObject(raw.status)) };
+    case 'EndpointSlice':
+      return { kind, metadata, ...sliceFields(raw, asObject(meta.labels)) };
+    case 'Secret':
+      return { kind, metadata, data: secretData(raw) };
+    case 'ConfigMap':
+      metadata.uid = text(meta.uid);
+      return { kind, metadata, data: textMap(raw.data) ?? {}, binaryData: textMap(raw.binaryData) ?? {} };
+    case 'ReferenceGrant':
+      return { kind, metadata, from: maps(spec.from), to: maps(spec.to) } as ReferenceGrant;
+    default:
+      return { kind, metadata: { name, namespace, labels: textMap(meta.labels) } };
+  }
+}

@@ -1,0 +1,52 @@
+import type { ApisixObject, Body, ObjectType } from './objects.ts';
+
+export interface Item {
+  type: ObjectType;
+  id: string;
+  /** The body as JSON. */
+  json: string;
+}
+
+/** A write of an object, or with no `json` its deletion. */
+export type Change = Omit<Item, 'json'> & { json?: string };
+
+export const isWrite = (change: Change): change is Item => change.json !== undefined;
+
+/** Lists what the gateway is to hold of a type once the changes are made. */
+export type Held = (type: ObjectType) => Iterable<Item>;
+
+export interface Refusal {
+  /** Fit to show: it quotes no value that could be a secret. */
+  message: string;
+  /** When the same change might pass: in a moment, at the next resync, or not until the gateway itself changes. */
+  retry: 'soon' | 'resync' | 'never';
+}
+
+export interface Snapshot {
+  objects: ApisixObject[];
+  /** With `skipUnchanged`: what is left out of `objects`, as nobody has written it since the last read. */
+  unchanged?: Pick<ApisixObject, 'type' | 'id'>[];
+  /** Changes when the gateway may accept what it refused before, as after an upgrade. */
+  abilities: string;
+}
+
+/** One APISIX, in either mode. Every method throws if the gateway cannot be used at the moment. */
+export interface AdminClient {
+  /**
+   * Whether it takes its configuration as one document. Then a write applies all its changes or none, and `probe` sees
+   * every outside edit. Otherwise changes apply one by one, in any order, and only `read` sees all edits.
+   */
+  readonly standalone: boolean;
+  read(options?: { skipUnchanged: boolean }): Promise<Snapshot>;
+  /** Enough of a read to change upstreams after it. */
+  readUpstreams(): Promise<ApisixObject[]>;
+  /** Returns the changes that it refused. */
+  write(changes: Change[], held: Held): Promise<Map<Change, Refusal>>;
+  /** A cheap look, made every second or two. False means that it no longer holds what was last read and written. */
+  probe(): Promise<boolean>;
+  /** Whether `stored`, as read, is what writing `wanted` would leave. */
+  matches(wanted: ApisixObject, stored: Body): boolean;
+}
+
+/** The gateway no longer holds what was last read and written. It is healthy, and must be read again. */
+export class StaleError extends Error {}

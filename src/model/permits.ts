@@ -1,0 +1,25 @@
+import type { ApisixObject, Body } from '../apisix/objects.ts';
+import { digestOf } from '../lib/ids.ts';
+
+// An earlier version is never translated again, so it carries the terms on which it was allowed. Otherwise a tenant
+// could keep what has been taken away by leaving the resource broken.
+// These labels are stored in users' gateways: a change here needs a migration.
+
+const RESTRICTED_LABEL = 'apisix-operator/restricted';
+const GRANTS_LABEL = 'apisix-operator/grants';
+
+/** Notes on an object whether restricted mode has checked it, and which references it owes to ReferenceGrants. */
+export function withPermits(object: ApisixObject, restricted = false, granted: readonly string[] = []): ApisixObject {
+  const fromTenant = object.type !== 'global_rules' && object.type !== 'plugin_metadata';
+  if (!fromTenant || (!restricted && granted.length === 0)) return object;
+  const labels = { ...object.body.labels };
+  if (restricted) labels[RESTRICTED_LABEL] = 'true';
+  if (granted.length > 0) labels[GRANTS_LABEL] = digestOf([...new Set(granted)].sort().join());
+  return { ...object, body: { ...object.body, labels } };
+}
+
+/** Whether all that an earlier version was allowed has been checked again for the version that failed. */
+export function isStillPermitted({ labels: earlier = {} }: Body, { labels: failed = {} }: Body): boolean {
+  if (failed[RESTRICTED_LABEL] && !earlier[RESTRICTED_LABEL]) return false;
+  return !earlier[GRANTS_LABEL] || earlier[GRANTS_LABEL] === failed[GRANTS_LABEL];
+}

@@ -1,0 +1,35 @@
+import { streamMatch, streamRule } from '../../api/route.ts';
+import type { Body } from '../../apisix/objects.ts';
+import { asObject } from '../../lib/json.ts';
+import { resolveBackend } from '../shared/backend.ts';
+import { plainHost } from '../shared/match.ts';
+import { markedId } from '../shared/names.ts';
+import type { Scope } from '../shared/scope.ts';
+import { draftPlugins, translatePlugins } from './plugins.ts';
+
+export function translateStreamRule(scope: Scope, input: unknown, part: string): void {
+  const { namespace, name } = scope.metadata;
+  const id = markedId(scope.options, namespace, name, part);
+  const rule = scope.parse(streamRule, input);
+  const match = streamMatch.safeParse(asObject(input).match).data;
+  const plugins = rule ? translatePlugins(scope.at('plugins'), rule.plugins) : draftPlugins(asObject(input).plugins);
+  const sni = match?.host ? plainHost(match.host) : undefined;
+  const body: Body = {
+    server_port: match?.ingressPort || undefined,
+    sni,
+    upstream_id: rule && resolveBackend(scope.at('backend'), rule.backend, { protocol: rule.protocol }).id,
+    plugins: Object.keys(plugins).length > 0 ? plugins : undefined,
+  };
+  if (match) {
+    if (match.ingressPort === 0) {
+      const risk = 'is any port, and APISIX may prefer this rule to one that names the port; name the port';
+      scope.at('match', 'ingressPort').warn(risk);
+    }
+    // APISIX does not match by transport, so TCP and UDP rules on one port can only share a route.
+    const ref = scope.result.upstreamRefs.get(String(body.upstream_id));
+    const destination = ref && JSON.stringify([{ ...ref, protocol: undefined }, body.plugins]);
+    const what = `port ${match.ingressPort}${sni ? ` for ${sni}` : ''}, whether TCP or UDP,`;
+    if (!scope.at('match').claim(`stream ${match.ingressPort} ${sni}`, what, destination)) return;
+  }
+  scope.emit({ type: 'stream_routes', id, body });
+}

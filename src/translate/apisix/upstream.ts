@@ -1,0 +1,85 @@
+import type { Timeout } from '../../api/fields.ts';
+import type { Resource } from '../../api/objects.ts';
+import { check } from '../../api/problem.ts';
+import { externalNodes, upstreamSpec } from '../../api/upstream.ts';
+import type { Body, Node } from '../../apisix/objects.ts';
+import { asObject, asText } from '../../lib/json.ts';
+import { perObject } from '../../lib/per-object.ts';
+import { findBackend } from '../shared/backend.ts';
+import type { Lookup, Options } from '../shared/lookup.ts';
+import { listedNodes, serviceNodes } from '../shared/nodes.ts';
+import { hostRefusal } from '../shared/reach.ts';
+import { Scope, type Translation } from '../shared/scope.ts';
+import { type UpstreamRef, upstreamId } from '../shared/upstream-ref.ts';
+import { translateSettings, translateTimeout } from './upstream-settings.ts';
+
+const SCHEME_OF_APP_PROTOCOL = new Map([
+  ['https', 'https'],
+  ['kubernetes.io/wss', 'https'],
+  ['grpc', 'grpc'],
+  ['grpcs', 'grpcs'],
+]);
+
+const checkUpstream = perObject(({ spec }: Resource) => check(upstreamSpec, spec ?? {}));
+
+/** An ApisixUpstream makes no object until a rule uses it, so this only finds its problems. */
+export function translateUpstream(scope: Scope, input: unknown): void {
+  const spec = scope.parse(upstreamSpec, input);
+  if (!spec) return;
+  if (spec.discovery && spec.externalNodes?.length) {
+    scope.at('externalNodes').warn('is not used, as discovery finds the nodes; remove one of them');
+  }
+  for (const [index, { name }] of (spec.subsets ?? []).entries()) {
+    if (spec.subsets?.findIndex((one) => one.name === name) === index) continue;
+    scope.at('subsets', index, 'name').warn('is not used, as an earlier subset has this name; rename one of them');
+  }
+  translateSettings(scope, spec);
+  listedNodes(scope.at('externalNodes'), spec.externalNodes ?? [], spec.scheme);
+  const ports = new Set<number>();
+  for (const [index, { port, subsets }] of (spec.portLevelSettings ?? []).entries()) {
+    const entry = scope.at('portLevelSettings', index);
+    if (subsets) entry.at('subsets').warn('is not used; move the subsets to the top level');
+    if (ports.has(port)) entry.at('port').warn('is not used, as an earlier entry has this port; merge them');
+    else translateSettings(scope, spec, port);
+    ports.add(port);
+  }
+}
+
+function withOverrides(settings: Body, { scheme, retries, connect, send, read }: UpstreamRef): Body {
+  const base = (settings.timeout ?? {}) as Timeout;
+  const timeout = { connect: connect ?? base.connect, send: send ?? base.send, read: read ?? base.read };
+  return {
+    ...settings,
+    scheme: scheme ?? settings.scheme,
+    retries: retries === undefined ? settings.retries : Number(retries),
+    timeout: connect || send || read ? translateTimeout(timeout) : settings.timeout,
+  };
+}
+
+/** The one upstream of a target. If its settings fail, the draft still has today's nodes. */
+export function translateUpstreamRef(ref: UpstreamRef, lookup: Lookup, options: Options): Translation {
+  const { via, namespace, name } = ref;
+  const scope = Scope.of({ kind: 'ApisixUpstream', metadata: { namespace, name } }, lookup, options).at('spec');
+  const resource = via === 'nowhere' ? undefined : lookup.get('ApisixUpstream', namespace, name);
+  const input = asObject(resource?.spec);
+  const spec = resource && scope.accept(checkUpstream(resource));
+  const found = via === 'endpoints' || via === 'clusterIP' ? findBackend(lookup, ref) : undefined;
+  const settings = withOverrides(spec ? translateSettings(scope, spec, found?.port?.port) : {}, ref);
+
+  let nodes: Node[] | undefined = [];
+  if (via === 'external') {
+    const listed = externalNodes.safeParse(input.externalNodes ?? []).data;
+    nodes = listed && listedNodes(scope.at('externalNodes'), listed, asText(input.scheme));
+  } else if (found && !('missing' in found) && !hostRefusal(scope, found.service.externalName, true)) {
+    nodes = serviceNodes(lookup, ref, found);
+  }
+
+  const body: Body = {
+    ...settings,
+    type: settings.type ?? 'roundrobin',
+    scheme: settings.scheme ?? SCHEME_OF_APP_PROTOCOL.get(found?.port?.appProtocol?.toLowerCase() ?? '') ?? 'http',
+    nodes: settings.discovery_type && !scope.failed ? undefined : nodes,
+  };
+  scope.emit({ type: 'upstreams', id: upstreamId(options, ref), body });
+  return scope.result;
+}

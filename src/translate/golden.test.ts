@@ -1,3 +1,0 @@
-import { goldenTests } from './testing/golden.ts';
-
-goldenTests(new URL('golden/', import.meta.url));

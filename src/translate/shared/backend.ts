@@ -1,0 +1,156 @@
+import { LIMITS } from '../../api/limits.ts';
+import type { Labels, Resource, Service, ServicePort } from '../../api/objects.ts';
+import type { Backend } from '../../api/route.ts';
+import { subset as subsetSchema } from '../../api/upstream.ts';
+import { asArray, asObject } from '../../lib/json.ts';
+import { perObject } from '../../lib/per-object.ts';
+import type { Lookup } from './lookup.ts';
+import { hostRefusal } from './reach.ts';
+import { grantCure, isGranted } from './references.ts';
+import type { Scope } from './scope.ts';
+import { NOWHERE, type Overrides, type UpstreamRef, upstreamId } from './upstream-ref.ts';
+
+export interface FoundBackend {
+  service: Service;
+  port: ServicePort;
+  podLabels?: Labels;
+}
+
+export interface MissingBackend {
+  missing: 'serviceName' | 'servicePort' | 'subset' | 'resolveGranularity';
+  message: string;
+  port?: ServicePort;
+}
+
+const PORTS_SHOWN = 10;
+
+/** By number and by name. A port's name always has a letter in it. */
+const portsOf = perObject(({ ports }: Service) => {
+  const index = new Map<string, ServicePort[]>();
+  for (const port of ports) {
+    for (const key of [String(port.port), port.name]) if (key) index.set(key, [...(index.get(key) ?? []), port]);
+  }
+  return index;
+});
+
+/** Each is read on its own, so that no fault elsewhere in the ApisixUpstream empties it or stops it from updating. */
+const subsetsOf = perObject(({ spec }: Resource) => {
+  const entries = asArray(asObject(spec).subsets).flatMap((one, index) =>
+    index < LIMITS.upstreamEntries ? (subsetSchema.safeParse(one).data ?? []) : [],
+  );
+  return new Map(entries.reverse().map(({ name, labels }) => [name, labels]));
+});
+
+function findPort(service: Service, wanted: string, protocol: string): ServicePort | undefined {
+  const numbered = /^\d+$/.test(wanted);
+  const ports = portsOf(service).get(numbered ? String(Number(wanted)) : wanted) ?? [];
+  const found = ports.find((port) => port.protocol === protocol) ?? ports[0];
+  // An ExternalName Service need not declare its ports.
+  return found ?? (numbered && service.externalName ? { name: '', port: Number(wanted), protocol } : undefined);
+}
+
+export function findBackend(lookup: Lookup, ref: UpstreamRef): FoundBackend | MissingBackend {
+  const { namespace, name, subset } = ref;
+  const what = `Service ${namespace}/${name}`;
+  const service = lookup.get('Service', namespace, name);
+  if (!service) return { missing: 'serviceName', message: `${what} does not exist; create it or correct the name` };
+  const port = findPort(service, ref.port ?? '', ref.protocol ?? 'TCP');
+  if (!port) {
+    const known = service.ports
+      .slice(0, PORTS_SHOWN)
+      .map((one) => (one.name ? `${one.port} (${one.name})` : one.port))
+      .concat(service.ports.length > PORTS_SHOWN ? '...' : [])
+      .join(', ');
+    return { missing: 'servicePort', message: `${what} has no port ${ref.port}; its ports are: ${known || 'none'}` };
+  }
+  if (ref.via === 'clusterIP' && !service.externalName && (service.clusterIP ?? 'None') === 'None') {
+    return { missing: 'resolveGranularity', message: `${what} has no cluster IP; use "endpoint"`, port };
+  }
+  if (!subset) return { service, port };
+  if (ref.via === 'clusterIP' || service.externalName) {
+    return {
+      missing: 'subset',
+      message: `a subset needs the Pods of ${what}; use resolveGranularity "endpoint"`,
+      port,
+    };
+  }
+  const settings = lookup.get('ApisixUpstream', namespace, name);
+  const podLabels = settings && subsetsOf(settings).get(subset);
+  if (podLabels) return { service, port, podLabels };
+  return {
+    missing: 'subset',
+    message: `ApisixUpstream ${namespace}/${name} defines no subset "${subset}"; add it`,
+    port,
+  };
+}
+
+export function useUpstream(scope: Scope, ref: UpstreamRef): string {
+  const id = upstreamId(scope.options, ref);
+  const { upstreamRefs } = scope.result;
+  if (upstreamRefs.size < LIMITS.upstreams || upstreamRefs.has(id)) upstreamRefs.set(id, ref);
+  else scope.fail('InvalidSpec', `makes the resource have over ${LIMITS.upstreams} different backends; split it`);
+  return id;
+}
+
+export interface BackendUse {
+  protocol?: string;
+  overrides?: Overrides;
+  /** The Go controller let this reference cross namespaces, so only restricted mode asks for a grant. */
+  lenient?: boolean;
+  /** Where to report a problem, for a backend whose fields are not named as in an ApisixRoute. */
+  reportAtScope?: boolean;
+}
+
+/** The upstream for a backend. One that is missing or not granted is reported, and gets an upstream with no nodes. */
+export function resolveBackend(
+  scope: Scope,
+  backend: Backend,
+  use: BackendUse = {},
+): { id: string; websocket: boolean } {
+  const at = (field: string): Scope => (use.reportAtScope ? scope : scope.at(field));
+  const { namespace = scope.metadata.namespace, serviceName: name } = backend;
+  if ((!use.lenient || scope.options.restricted) && !isGranted(scope, 'Service', namespace, name)) {
+    at('namespace').report('RefNotPermitted', grantCure(scope, 'Service', namespace, name));
+    return { id: useUpstream(scope, NOWHERE), websocket: false };
+  }
+
+  const ref: UpstreamRef = {
+    via: backend.resolveGranularity === 'service' ? 'clusterIP' : 'endpoints',
+    namespace,
+    name,
+    port: String(backend.servicePort),
+    protocol: use.protocol === 'UDP' ? 'UDP' : undefined,
+    subset: backend.subset || undefined,
+    ...use.overrides,
+  };
+  const found = findBackend(scope.lookup, ref);
+  if ('missing' in found) at(found.missing).report('BackendNotFound', found.message);
+  const service = scope.lookup.get('Service', namespace, name);
+  const refusal = hostRefusal(scope, service?.externalName);
+  if (refusal) {
+    at('serviceName').report(refusal.reason, refusal.message);
+    return { id: useUpstream(scope, NOWHERE), websocket: false };
+  }
+  if (found.port && service) {
+    const protocol = use.protocol ?? 'TCP';
+    if (found.port.protocol !== protocol)
+      at('servicePort').warn(`is a ${found.port.protocol} port; use a ${protocol} one`);
+    // A port's name and its number give the same upstream.
+    ref.port = String(found.port.port);
+    ref.protocol = findPort(service, ref.port, 'TCP')?.name === found.port.name ? undefined : 'UDP';
+  }
+  return { id: useUpstream(scope, ref), websocket: /^kubernetes\.io\/wss?$/.test(found.port?.appProtocol ?? '') };
+}
+
+/** The upstream for an entry of a rule's `upstreams`. */
+export function resolveExternal(scope: Scope, name: string): string {
+  const { namespace } = scope.metadata;
+  const resource = scope.lookup.get('ApisixUpstream', namespace, name);
+  const { externalNodes, discovery } = asObject(resource?.spec);
+  const what = `ApisixUpstream ${namespace}/${name}`;
+  if (!resource) scope.report('BackendNotFound', `${what} does not exist; create it or correct the name`);
+  else if (!externalNodes && !discovery) {
+    scope.report('BackendNotFound', `${what} has no externalNodes or discovery; add one, or list it under backends`);
+  }
+  return useUpstream(scope, { via: 'external', namespace, name });
+}
