@@ -1,14 +1,15 @@
+import type { Server } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Agent } from 'undici';
 import { FailureLog } from '../kube/failure-log.ts';
 import type { Log } from '../lib/log.ts';
+import { probeServer } from '../lib/probe-server.ts';
 import { Catalog, type CatalogInput } from './catalog/catalog.ts';
 import { allowedModels } from './hooks/allowed-models.ts';
 import { measure } from './hooks/measure.ts';
 import { rateLimit } from './hooks/rate-limit.ts';
 import { Listener } from './listener.ts';
 import { Metrics } from './metrics.ts';
-import { probeListener } from './probes.ts';
 import { handle, type ProxyOptions } from './proxy/handler.ts';
 import { openStore } from './store/open.ts';
 import type { StoreOptions } from './store/options.ts';
@@ -26,7 +27,8 @@ export interface GatewayOptions extends Omit<StoreOptions, 'onRedisError'> {
 export class Gateway {
   readonly metrics = new Metrics();
   readonly proxy: Listener;
-  readonly probes: Listener;
+  /** A server of its own, so that no route to the models leads to the probes and metrics. */
+  readonly probes: Server;
   readonly #options: GatewayOptions;
   readonly #store: Store;
   readonly #dispatcher = new Agent();
@@ -62,9 +64,12 @@ export class Gateway {
     };
     this.proxy = new Listener((request, response) => handle(request, response, proxyOptions));
     // Redis has no say in readiness: all replicas would leave at once, and clients would not be told why.
-    this.probes = probeListener(metrics.registry, () => {
-      if (this.proxy.draining) return 'shutting down';
-      return this.#catalog ? undefined : 'reading the models and consumers';
+    this.probes = probeServer(metrics.registry, {
+      '/healthz': () => undefined,
+      '/readyz': () => {
+        if (this.proxy.draining) return 'shutting down';
+        return this.#catalog ? undefined : 'reading the models and consumers';
+      },
     });
   }
 
@@ -89,7 +94,8 @@ export class Gateway {
     this.proxy.drain();
     await sleep(delayMs);
     await this.proxy.close(graceMs);
-    await Promise.all([this.probes.close(0), this.#dispatcher.destroy()]);
+    this.probes.close().closeAllConnections();
+    await this.#dispatcher.destroy();
     this.#store.close();
   }
 }

@@ -1,15 +1,11 @@
 import { once } from 'node:events';
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
-import { type AddressInfo, isIPv6 } from 'node:net';
+import type { AddressInfo } from 'node:net';
+import { type ListenAddress, listen } from '../lib/listen.ts';
 
 /** Longer than the 60 s for which APISIX keeps an idle connection, so it never writes to one that is being closed. */
 const KEEP_ALIVE_MS = 75_000;
 const BACKLOG = 4096;
-
-export interface ListenAddress {
-  host?: string | undefined;
-  port: number;
-}
 
 /** An HTTP server that can stop without cutting a request short. */
 export class Listener {
@@ -31,11 +27,8 @@ export class Listener {
     return this.#draining;
   }
 
-  /** Returns `host:port`, with the port that the system chose if 0 was asked for. */
-  async listen({ host, port }: ListenAddress): Promise<string> {
-    await once(this.#server.listen({ host, port, backlog: BACKLOG }), 'listening');
-    const bound = this.#server.address() as AddressInfo;
-    return `${isIPv6(bound.address) ? `[${bound.address}]` : bound.address}:${bound.port}`;
+  listen(address: ListenAddress): Promise<AddressInfo> {
+    return listen(this.#server, { ...address, backlog: BACKLOG }, '--listen');
   }
 
   /** Keeps answering, but tells each client to take its next request elsewhere. */

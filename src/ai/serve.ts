@@ -1,9 +1,10 @@
+import { type AddressInfo, isIPv6 } from 'node:net';
 import { collectDefaultMetrics } from 'prom-client';
 import { KubeClient } from '../kube/client.ts';
 import type { LabelSelector } from '../lib/label-selector.ts';
+import { type ListenAddress, listen } from '../lib/listen.ts';
 import { Gateway, type GatewayOptions } from './gateway.ts';
-import type { ListenAddress, Listener } from './listener.ts';
-import { ClusterSource } from './sources/cluster.ts';
+import { ClusterCatalogWatcher } from './sources/cluster.ts';
 import { followFolder } from './sources/folder.ts';
 
 export interface ServeOptions extends GatewayOptions {
@@ -19,16 +20,17 @@ export interface ServeOptions extends GatewayOptions {
 
 function follow(gateway: Gateway, { from, kubeconfig, namespaces, selector, log }: ServeOptions): () => unknown {
   if (from) return followFolder(gateway, from, log, selector);
-  const source = new ClusterSource(gateway, { client: KubeClient.load({ kubeconfig }), log, namespaces, selector });
-  return () => source.stop();
+  const watcher = new ClusterCatalogWatcher(gateway, {
+    client: KubeClient.load({ kubeconfig }),
+    log,
+    namespaces,
+    selector,
+  });
+  return () => watcher.stop();
 }
 
-function listenOn(listener: Listener, address: ListenAddress, flag: string): Promise<string> {
-  return listener.listen(address).catch(({ code }: NodeJS.ErrnoException) => {
-    throw new Error(
-      `${flag}: cannot listen on ${address.host ?? ''}:${address.port} (${code}); choose another address`,
-    );
-  });
+function hostAndPort({ address, port }: AddressInfo): string {
+  return `${isIPv6(address) ? `[${address}]` : address}:${port}`;
 }
 
 /** A second signal finds no handler, and so ends the process at once. */
@@ -49,9 +51,9 @@ export async function serve(options: ServeOptions): Promise<void> {
   const gateway = new Gateway(options);
   collectDefaultMetrics({ register: gateway.metrics.registry });
   const stopFollowing = follow(gateway, options);
-  const listen = await listenOn(gateway.proxy, options.listen, '--listen');
-  const probes = httpListen && (await listenOn(gateway.probes, httpListen, '--http-listen'));
-  log.info({ listen, probes, counters: redis ? 'redis' : 'memory' }, 'started');
+  const api = hostAndPort(await gateway.proxy.listen(options.listen));
+  const probes = httpListen && hostAndPort(await listen(gateway.probes, httpListen, '--http-listen'));
+  log.info({ listen: api, probes, counters: redis ? 'redis' : 'memory' }, 'started');
 
   const signal = await signalled;
   log.info({ signal }, 'stopping');

@@ -14,7 +14,7 @@ const GATHER_MS = 20;
 /** How long an edit waits for a Secret that it newly names. After that it must not hold up other edits any more. */
 const SECRET_WAIT_MS = 1000;
 
-export interface ClusterOptions {
+export interface WatcherOptions {
   client: KubeClient;
   log: Log;
   /** Empty for the whole cluster. */
@@ -23,9 +23,9 @@ export interface ClusterOptions {
 }
 
 /** Serves the models and consumers of a cluster. Of Secrets, it fetches only those that they name. */
-export class ClusterSource {
+export class ClusterCatalogWatcher {
   readonly #gateway: Gateway;
-  readonly #options: ClusterOptions;
+  readonly #options: WatcherOptions;
   readonly #objects = new Map<string, AnyObject>();
   readonly #secrets: OnDemand<Secret>;
   readonly #informers: Informer[] = [];
@@ -35,7 +35,7 @@ export class ClusterSource {
   #gathering: NodeJS.Timeout | undefined;
   #deadline: NodeJS.Timeout | undefined;
 
-  constructor(gateway: Gateway, options: ClusterOptions) {
+  constructor(gateway: Gateway, options: WatcherOptions) {
     const { client, log, namespaces, selector } = options;
     this.#gateway = gateway;
     this.#options = options;

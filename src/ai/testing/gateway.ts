@@ -2,6 +2,7 @@ import OpenAI from 'openai';
 import { pino } from 'pino';
 import { onTestFinished } from 'vitest';
 import { trim } from '../../api/trim.ts';
+import { listen } from '../../lib/listen.ts';
 import type { CatalogInput } from '../catalog/catalog.ts';
 import { Gateway, type GatewayOptions } from '../gateway.ts';
 import { consumer, model, PROVIDER_KEYS, secret } from './manifests.ts';
@@ -33,8 +34,9 @@ export async function startGateway(specs: Specs = {}, options: Partial<GatewayOp
   const logs: string[] = [];
   const log = pino({ level: 'trace' }, { write: (line) => logs.push(line) });
   const gateway = new Gateway({ log, ingressClass: 'apisix', maxBodyBytes: 1e6, providerTimeoutMs: 9000, ...options });
-  const url = `http://${await gateway.proxy.listen({ host: '127.0.0.1', port: 0 })}`;
-  const probesUrl = `http://${await gateway.probes.listen({ host: '127.0.0.1', port: 0 })}`;
+  const anyPort = { host: '127.0.0.1', port: 0 };
+  const url = `http://127.0.0.1:${(await gateway.proxy.listen(anyPort)).port}`;
+  const probesUrl = `http://127.0.0.1:${(await listen(gateway.probes, anyPort, '--http-listen')).port}`;
   onTestFinished(async () => {
     await gateway.stop(0, 0);
     provider.close();
