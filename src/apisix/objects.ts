@@ -38,14 +38,9 @@ export interface Wanted extends ApisixObject {
   /** The part of the resource that it comes from, for messages. */
   field?: string;
   /** Marks the body as a draft: whatever could be read of a version that failed. A draft is never sent. */
-  failure?: Outcome;
+  failure?: { reason: string; message: string };
   /** With a failure: the earlier version may not go on serving either, since a permission is gone. */
   withdrawn?: boolean;
-}
-
-export interface Outcome {
-  reason: string;
-  message: string;
 }
 
 export interface Node {

@@ -1,8 +1,8 @@
 import { keyOf, splitKey } from '../api/objects.ts';
 import type { Body } from '../apisix/objects.ts';
 import { perObject } from '../lib/per-object.ts';
+import { decodeRef, encodeRef, kindOfRef, type UpstreamRef } from '../model/upstream-ref.ts';
 import { longLabel, readLongLabel, sourceOf, TARGET_LABEL } from '../sync/ownership.ts';
-import { decodeRef, encodeRef, kindOfRef, type UpstreamRef } from '../translate/shared/upstream-ref.ts';
 
 // An upstream's labels say what it stands for, so that it can be kept current without the routes that use it.
 

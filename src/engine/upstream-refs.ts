@@ -1,6 +1,6 @@
 import { objectKey } from '../apisix/objects.ts';
 import { MultiMap } from '../lib/multi-map.ts';
-import type { UpstreamRef } from '../translate/shared/upstream-ref.ts';
+import type { UpstreamRef } from '../model/upstream-ref.ts';
 
 /** The upstreams that are needed, each for as long as somebody holds it. Keys are those of the APISIX objects. */
 export class UpstreamRefs {

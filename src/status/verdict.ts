@@ -1,7 +1,7 @@
 import { nameOfKey } from '../api/objects.ts';
 import { describeProblem } from '../api/problem.ts';
-import type { Outcome } from '../apisix/objects.ts';
 import type { Engine, Report } from '../engine/engine.ts';
+import type { Outcome } from '../model/outcome.ts';
 import { GATEWAY_UNAVAILABLE } from '../sync/fleet.ts';
 
 const LONGEST_MESSAGE = 1000;

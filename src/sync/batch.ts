@@ -1,5 +1,5 @@
 import type { Change } from '../apisix/admin-client.ts';
-import type { Outcome } from '../apisix/objects.ts';
+import type { Outcome } from '../model/outcome.ts';
 import type { LiveState } from './live-state.ts';
 import type { Version } from './version.ts';
 

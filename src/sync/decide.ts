@@ -1,4 +1,5 @@
-import type { Body, Outcome } from '../apisix/objects.ts';
+import type { Body } from '../apisix/objects.ts';
+import type { Outcome } from '../model/outcome.ts';
 import { isStillPermitted } from '../model/permits.ts';
 import type { Takeover } from './adoption/takeover.ts';
 import type { Desired, Want } from './desired.ts';

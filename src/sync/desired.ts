@@ -1,6 +1,7 @@
 import { EventEmitter } from 'node:events';
-import type { Outcome, Wanted } from '../apisix/objects.ts';
+import type { Wanted } from '../apisix/objects.ts';
 import { MultiMap } from '../lib/multi-map.ts';
+import type { Outcome } from '../model/outcome.ts';
 import { ownVersion, type Version } from './version.ts';
 
 export interface Want {

@@ -1,7 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { AdminClient } from '../apisix/admin-client.ts';
 import { MemoryClient } from '../apisix/memory-client.ts';
-import { type ApisixObject, type Outcome, objectKey } from '../apisix/objects.ts';
+import { type ApisixObject, objectKey } from '../apisix/objects.ts';
+import type { Outcome } from '../model/outcome.ts';
 import { Reconciler, type ReconcilerOptions } from './reconciler.ts';
 import type { Version } from './version.ts';
 

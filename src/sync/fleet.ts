@@ -1,5 +1,5 @@
 import type { AdminClient, Change } from '../apisix/admin-client.ts';
-import type { Outcome } from '../apisix/objects.ts';
+import type { Outcome } from '../model/outcome.ts';
 import type { Drift } from './reconciler.ts';
 import { type Link, Syncer, type SyncerOptions } from './syncer.ts';
 import type { Version } from './version.ts';

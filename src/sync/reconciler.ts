@@ -1,5 +1,6 @@
 import type { AdminClient, Change, Snapshot } from '../apisix/admin-client.ts';
-import { type Outcome, splitObjectKey } from '../apisix/objects.ts';
+import { splitObjectKey } from '../apisix/objects.ts';
+import type { Outcome } from '../model/outcome.ts';
 import { Takeover } from './adoption/takeover.ts';
 import { Backlog, urgencyOf } from './backlog.ts';
 import { differences } from './baseline.ts';

@@ -1,6 +1,6 @@
 import type { Refusal } from '../apisix/admin-client.ts';
-import type { Outcome } from '../apisix/objects.ts';
 import { backoffMs } from '../lib/backoff.ts';
+import type { Outcome } from '../model/outcome.ts';
 import type { Version } from './version.ts';
 
 const QUICK_RETRIES = 6;

@@ -1,8 +1,8 @@
 import { nameOfKey } from '../../api/objects.ts';
 import type { ApisixObject, Body } from '../../apisix/objects.ts';
 import { asArray, asObject, type JsonObject } from '../../lib/json.ts';
+import { decodeRef } from '../../model/upstream-ref.ts';
 import { readLongLabel, sourceOf, TARGET_LABEL } from '../../sync/ownership.ts';
-import { decodeRef } from '../../translate/shared/upstream-ref.ts';
 import { evaluate } from './conditions.ts';
 import type { Request } from './request.ts';
 

@@ -1,6 +1,7 @@
 import { nameOfKey, splitKey } from '../../api/objects.ts';
-import type { ApisixObject, Body, Outcome } from '../../apisix/objects.ts';
+import type { ApisixObject, Body } from '../../apisix/objects.ts';
 import { asObject, type JsonObject, unique } from '../../lib/json.ts';
+import type { Outcome } from '../../model/outcome.ts';
 import { isGuard, sourceOf } from '../../sync/ownership.ts';
 import { type Backend, backendsOf } from './backends.ts';
 import { fromBytes, type Request } from './request.ts';

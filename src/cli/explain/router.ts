@@ -1,6 +1,7 @@
 import type { ApisixObject, Body } from '../../apisix/objects.ts';
 import { asArray } from '../../lib/json.ts';
-import { allOf, evaluate, inRanges, type Outcome } from './conditions.ts';
+import type { Outcome } from '../../model/outcome.ts';
+import { allOf, evaluate, inRanges } from './conditions.ts';
 import { firstMatch } from './pattern.ts';
 import { fromBytes, type Request, toBytes } from './request.ts';
 import { Unknown } from './variables.ts';

@@ -3,11 +3,11 @@ import { type AnyObject, keyOf, keyOfObject, type Resource, splitKey } from '../
 import type { FieldPath, Problem } from '../../api/problem.ts';
 import { asArray, asObject } from '../../lib/json.ts';
 import type { Manifest } from '../../manifests/parse.ts';
+import { routeName } from '../../model/names.ts';
 import type { DryRun } from '../../sync/dry-run.ts';
 import { bodyOf } from '../../sync/version.ts';
 import { parsePath } from '../../translate/apisix/config-path.ts';
 import { classOf, isOurs } from '../../translate/shared/classes.ts';
-import { routeName } from '../../translate/shared/names.ts';
 import { type Finding, locate } from './findings.ts';
 import type { Inspection } from './inspection.ts';
 

@@ -4,8 +4,8 @@ import { keyOf, type Secret, type Service, splitKey } from '../../api/objects.ts
 import type { ApisixObject } from '../../apisix/objects.ts';
 import { slicesKey } from '../../engine/store.ts';
 import { asObject, isObject } from '../../lib/json.ts';
+import { decodeRef } from '../../model/upstream-ref.ts';
 import { readLongLabel, sourceOf, TARGET_LABEL } from '../../sync/ownership.ts';
-import { decodeRef } from '../../translate/shared/upstream-ref.ts';
 import type { Inspection } from './inspection.ts';
 
 // What stands in for the parts of a cluster that files do not have.

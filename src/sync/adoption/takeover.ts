@@ -1,5 +1,5 @@
-import type { Outcome } from '../../apisix/objects.ts';
 import { MultiMap } from '../../lib/multi-map.ts';
+import type { Outcome } from '../../model/outcome.ts';
 import type { Desired } from '../desired.ts';
 import { footprintsOf } from '../foreign-objects.ts';
 import type { LiveState } from '../live-state.ts';

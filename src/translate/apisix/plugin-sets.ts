@@ -1,7 +1,7 @@
 import { clusterConfigSpec, pluginSetSpec } from '../../api/plugin-sets.ts';
 import type { Plugins } from '../../apisix/objects.ts';
 import { asObject, type JsonObject } from '../../lib/json.ts';
-import { groupId, labelledId, markedId } from '../shared/names.ts';
+import { groupId, labelledId, markedId } from '../../model/names.ts';
 import type { Scope } from '../shared/scope.ts';
 import { activeEntries, draftPlugins, pluginConfigOf, translatePlugins } from './plugins.ts';
 

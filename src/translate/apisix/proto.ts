@@ -1,5 +1,5 @@
 import { protoSpec } from '../../api/proto.ts';
-import { markedId } from '../shared/names.ts';
+import { markedId } from '../../model/names.ts';
 import type { Scope } from '../shared/scope.ts';
 
 // APISIX's own bound.

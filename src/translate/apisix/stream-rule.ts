@@ -1,9 +1,9 @@
 import { streamMatch, streamRule } from '../../api/route.ts';
 import type { Body } from '../../apisix/objects.ts';
 import { asObject } from '../../lib/json.ts';
+import { markedId } from '../../model/names.ts';
 import { resolveBackend } from '../shared/backend.ts';
 import { plainHost } from '../shared/match.ts';
-import { markedId } from '../shared/names.ts';
 import type { Scope } from '../shared/scope.ts';
 import { draftPlugins, translatePlugins } from './plugins.ts';
 

@@ -3,9 +3,9 @@ import { LIMITS } from '../../api/limits.ts';
 import { tlsSpec } from '../../api/tls.ts';
 import type { Body } from '../../apisix/objects.ts';
 import { asArray, asObject, listOrNothing, unique } from '../../lib/json.ts';
+import { labelledId } from '../../model/names.ts';
 import { readAuthority, readKeyPair } from '../shared/certificates.ts';
 import { plainHost } from '../shared/match.ts';
-import { labelledId } from '../shared/names.ts';
 import type { Scope } from '../shared/scope.ts';
 
 /**

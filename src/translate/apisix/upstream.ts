@@ -5,12 +5,12 @@ import { externalNodes, upstreamSpec } from '../../api/upstream.ts';
 import type { Body, Node } from '../../apisix/objects.ts';
 import { asObject, asText } from '../../lib/json.ts';
 import { perObject } from '../../lib/per-object.ts';
+import { type UpstreamRef, upstreamId } from '../../model/upstream-ref.ts';
 import { findBackend } from '../shared/backend.ts';
 import type { Lookup, Options } from '../shared/lookup.ts';
 import { listedNodes, serviceNodes } from '../shared/nodes.ts';
 import { hostRefusal } from '../shared/reach.ts';
 import { Scope, type Translation } from '../shared/scope.ts';
-import { type UpstreamRef, upstreamId } from '../shared/upstream-ref.ts';
 import { translateSettings, translateTimeout } from './upstream-settings.ts';
 
 const SCHEME_OF_APP_PROTOCOL = new Map([

@@ -1,9 +1,9 @@
 import { type IngressPath, type IngressSpec, ingressSpec } from '../../api/ingress.ts';
 import { unique } from '../../lib/json.ts';
+import { labelledId, routeName } from '../../model/names.ts';
 import { LAST_RESORT } from '../../model/rank.ts';
 import { emitHttpRoute, type HttpRoute } from '../shared/http-route.ts';
 import { plainHost } from '../shared/match.ts';
-import { labelledId, routeName } from '../shared/names.ts';
 import type { Scope } from '../shared/scope.ts';
 import { pathMatch, wildcardPattern, withHost } from './path-match.ts';
 import { type Common, readAnnotations, routeBody, UNANNOTATED } from './route-body.ts';

@@ -1,5 +1,5 @@
 import { parseSeconds } from '../../lib/duration.ts';
-import type { Overrides } from '../shared/upstream-ref.ts';
+import type { Overrides } from '../../model/upstream-ref.ts';
 import type { Annotations } from './annotations.ts';
 
 const SCHEMES = ['http', 'https', 'grpc', 'grpcs'];

@@ -1,12 +1,12 @@
 import { objectName } from '../../api/fields.ts';
 import type { IngressBackend } from '../../api/ingress.ts';
 import type { Body, Plugins } from '../../apisix/objects.ts';
+import { labelledId } from '../../model/names.ts';
+import { NOWHERE, type Overrides } from '../../model/upstream-ref.ts';
 import { resolveBackend, useUpstream } from '../shared/backend.ts';
-import { labelledId } from '../shared/names.ts';
 import { requireResource } from '../shared/references.ts';
 import { checkRestrictedPlugin } from '../shared/restricted.ts';
 import type { Scope } from '../shared/scope.ts';
-import { NOWHERE, type Overrides } from '../shared/upstream-ref.ts';
 import { accessPlugins } from './access-plugins.ts';
 import { Annotations } from './annotations.ts';
 import { upstreamOverrides } from './overrides.ts';

@@ -1,8 +1,8 @@
 import type { IngressSpec } from '../../api/ingress.ts';
 import { unique } from '../../lib/json.ts';
+import { labelledId } from '../../model/names.ts';
 import { emitCertificate } from '../apisix/tls.ts';
 import { readKeyPair } from '../shared/certificates.ts';
-import { labelledId } from '../shared/names.ts';
 import type { Scope } from '../shared/scope.ts';
 
 /** One certificate for each Secret. None of them holds up the Ingress's routes. */

@@ -4,11 +4,11 @@ import type { Backend } from '../../api/route.ts';
 import { subset as subsetSchema } from '../../api/upstream.ts';
 import { asArray, asObject } from '../../lib/json.ts';
 import { perObject } from '../../lib/per-object.ts';
+import { NOWHERE, type Overrides, type UpstreamRef, upstreamId } from '../../model/upstream-ref.ts';
 import type { Lookup } from './lookup.ts';
 import { hostRefusal } from './reach.ts';
 import { grantCure, isGranted } from './references.ts';
 import type { Scope } from './scope.ts';
-import { NOWHERE, type Overrides, type UpstreamRef, upstreamId } from './upstream-ref.ts';
 
 export interface FoundBackend {
   service: Service;

@@ -2,11 +2,11 @@ import type * as z from 'zod';
 import type { Endpoint } from '../../api/objects.ts';
 import type { externalNodes } from '../../api/upstream.ts';
 import type { Node } from '../../apisix/objects.ts';
+import type { UpstreamRef } from '../../model/upstream-ref.ts';
 import type { FoundBackend } from './backend.ts';
 import type { Lookup } from './lookup.ts';
 import { hostRefusal } from './reach.ts';
 import type { Scope } from './scope.ts';
-import type { UpstreamRef } from './upstream-ref.ts';
 
 const DEFAULT_WEIGHT = 100;
 

@@ -1,6 +1,6 @@
 import { CREDENTIAL_PLUGINS } from '../../apisix/objects.ts';
 import type { JsonObject } from '../../lib/json.ts';
-import { username } from './names.ts';
+import { username } from '../../model/names.ts';
 import { addressesIn, dangerOf, sharedNamesIn } from './plugin-dangers.ts';
 import { addressRefusal, type Refusal } from './reach.ts';
 import type { Scope } from './scope.ts';

@@ -12,9 +12,9 @@ import {
 } from '../../api/problem.ts';
 import type { ApisixObject, Wanted } from '../../apisix/objects.ts';
 import { withPermits } from '../../model/permits.ts';
+import type { UpstreamRef } from '../../model/upstream-ref.ts';
 import type { Lookup, Options } from './lookup.ts';
 import type { RouteClaim } from './precedence.ts';
-import type { UpstreamRef } from './upstream-ref.ts';
 
 // Describing a fault costs far more than finding it.
 const PROBLEMS_DESCRIBED = 1000;

@@ -1,11 +1,12 @@
 import { describeProblem } from '../../api/problem.ts';
 import { MemoryClient } from '../../apisix/memory-client.ts';
-import type { ApisixObject, ObjectType, Outcome } from '../../apisix/objects.ts';
+import type { ApisixObject, ObjectType } from '../../apisix/objects.ts';
 import { Engine, type EngineOptions } from '../../engine/engine.ts';
 import { Store } from '../../engine/store.ts';
 import type { Log } from '../../lib/log.ts';
 import { admit } from '../../manifests/admit.ts';
 import { parseManifests } from '../../manifests/parse.ts';
+import type { Outcome } from '../../model/outcome.ts';
 import { dryRun } from '../../sync/dry-run.ts';
 
 export const OPTIONS = { installation: 'apisix', ingressClass: 'apisix', namespace: 'operator' };

@@ -1,6 +1,5 @@
-import { digestOf } from '../../lib/ids.ts';
-import type { Options } from './lookup.ts';
-import { labelledId } from './names.ts';
+import { digestOf } from '../lib/ids.ts';
+import { labelledId, type Naming } from './names.ts';
 
 /** Settings that one Ingress lays over an upstream. Times are in seconds. */
 export interface Overrides {
@@ -34,14 +33,14 @@ function encode(ref: UpstreamRef, fields: readonly (keyof UpstreamRef)[]): strin
   return given.length > 0 ? new URLSearchParams(given).toString() : '';
 }
 
-export function upstreamId(options: Options, ref: UpstreamRef): string {
+export function upstreamId(naming: Naming, ref: UpstreamRef): string {
   const { via, namespace, name, port = '', subset } = ref;
-  if (via === 'nowhere') return labelledId(options, 'none');
-  if (via === 'external') return labelledId(options, 'au', namespace, name);
+  if (via === 'nowhere') return labelledId(naming, 'none');
+  if (via === 'external') return labelledId(naming, 'au', namespace, name);
   const rare = encode(ref, RARE_FIELDS);
   const portPart = rare ? `${port}.${digestOf(rare)}` : port;
   return labelledId(
-    options,
+    naming,
     via === 'endpoints' ? 'svc' : 'cip',
     namespace,
     name,

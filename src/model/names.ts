@@ -1,0 +1,33 @@
+import { installationPart, joinId, markedParts } from '../lib/ids.ts';
+
+/** What the ids of one data plane depend on. */
+export interface Naming {
+  installation: string;
+  /** As in 1.8: every "-" of a username becomes "_". */
+  legacyConsumerNames?: boolean;
+}
+
+type Code = 'ar' | 'ing' | 'apc' | 'atls' | 'svc' | 'cip' | 'au' | 'none';
+
+export function labelledId({ installation }: Naming, code: Code, ...parts: string[]): string {
+  return joinId(installationPart(installation), code, ...parts);
+}
+
+/** For global rules, stream routes and protos, whose ids alone must show that they are ours. */
+export function markedId({ installation }: Naming, ...parts: string[]): string {
+  return joinId(...markedParts(installation), ...parts);
+}
+
+/** Users write these into access lists, so they carry no prefix. APISIX allows no dot in them. */
+export function username({ legacyConsumerNames }: Naming, namespace: string, name: string): string {
+  return `${namespace}_${name}`.replace(legacyConsumerNames ? /[.-]/g : /\./g, '_').slice(0, 256);
+}
+
+/** Never spelled as in 1.8, where `a-b/c` and `a/b-c` are one name: a consumer could end up in a stranger's group. */
+export function groupId(namespace: string, name: string): string {
+  return joinId(namespace, name);
+}
+
+export function routeName(namespace: string, name: string, rule: string): string {
+  return `${namespace}_${name}_${rule}`.slice(0, 256).toWellFormed();
+}

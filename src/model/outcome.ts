@@ -1,0 +1,5 @@
+/** Why a gateway does not hold what was asked of it at one id. One that holds it has no outcome to tell. */
+export interface Outcome {
+  reason: string;
+  message: string;
+}
