@@ -1,8 +1,6 @@
 import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { isBuiltin } from 'node:module';
-import { resolve } from 'node:path';
 import { parseArgs } from 'node:util';
-import { type BuildOptions, build, type Metafile, type Plugin } from 'esbuild';
+import { type BuildOptions, build, type Metafile } from 'esbuild';
 
 // Builds the package into dist/. With --outdir it builds the executable alone, which takes a second.
 
@@ -10,25 +8,7 @@ const LIMITER = 'src/ai/limiter/index.ts';
 const { values } = parseArgs({ options: { outdir: { type: 'string' } } });
 const outdir = values.outdir ?? 'dist';
 
-const undiciCore: Plugin = {
-  name: 'undici-core',
-  setup: ({ onResolve }) => onResolve({ filter: /^undici$/ }, () => ({ path: resolve('scripts/undici-core.cjs') })),
-};
-
-// Importing one of Node's modules reads all its exports, and so loads what it would leave for later: for `node:http`,
-// a second undici.
-const lazyBuiltins: Plugin = {
-  name: 'lazy-builtins',
-  setup({ onResolve, onLoad }) {
-    onResolve({ filter: /^[\w:/]+$/ }, ({ path, kind }) =>
-      kind === 'import-statement' && isBuiltin(path) ? { path, namespace: 'builtin' } : undefined,
-    );
-    onLoad({ filter: /./, namespace: 'builtin' }, ({ path }) => ({ contents: `module.exports = require('${path}');` }));
-  },
-};
-
 const common = {
-  plugins: [undiciCore],
   outdir,
   bundle: true,
   format: 'esm',
@@ -59,7 +39,6 @@ function licences({ inputs }: Metafile): string {
 rmSync(outdir, { recursive: true, force: true });
 const { metafile } = await build({
   ...common,
-  plugins: [...common.plugins, lazyBuiltins],
   entryPoints: { 'apisix-operator': 'cmd/apisix-operator.ts' },
   // Each command is a chunk of its own, so the controller never loads the AI gateway or the CLI.
   splitting: true,

@@ -10,7 +10,6 @@ import { listen } from '../server/listen.ts';
 import { createMetrics } from '../server/metrics.ts';
 import { probeServer } from '../server/probes.ts';
 import { accessOf } from './gateway-settings.ts';
-import { favourMemory } from './memory.ts';
 import type { RunSettings } from './run-settings.ts';
 import { UsageError } from './settings.ts';
 import { engineOptionsOf } from './translation-settings.ts';
@@ -107,7 +106,6 @@ export async function run(settings: RunSettings, adminKey?: string): Promise<voi
       })
     : (await import('../operator/folder-source.ts')).folderSource(settings.from ?? '');
   const operator = new Operator(operatorSettings, source, metrics, log);
-  favourMemory(operator);
   addGauges(registry, operator, electionId);
   await startWebhook(settings, operator, registry);
   const { port } = await listen(probeServer(operator, registry), settings.httpListen, '--http-listen');
