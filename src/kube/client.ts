@@ -14,7 +14,9 @@ const PAGE_MS = 65_000;
 const METADATA = 'application/json;as=PartialObjectMetadata;g=meta.k8s.io;v=v1,application/json';
 const METADATA_LIST = 'application/json;as=PartialObjectMetadataList;g=meta.k8s.io;v=v1,application/json';
 const STATUS_ATTEMPTS = 3;
+const JSON_BODY = 'application/json';
 const MERGE_PATCH = 'application/merge-patch+json';
+const APPLY_PATCH = 'application/apply-patch+yaml';
 
 type Limits = Pick<Call, 'signal' | 'silenceMs'>;
 
@@ -23,6 +25,18 @@ export interface WatchOptions extends Selection, Limits {
   timeoutSeconds: number;
   onOpen(): void;
   onEvent(type: 'ADDED' | 'MODIFIED' | 'DELETED' | 'BOOKMARK', object: KubeObject): void;
+}
+
+export interface ApplyOptions extends Limits {
+  /** Owns the fields that it applies. Those that it leaves out the next time are removed. */
+  fieldManager: string;
+  /** Takes over fields that another manager set to other values. Without it they are a 409. */
+  force?: boolean;
+}
+
+export interface DeleteOptions extends Limits {
+  /** What must still hold of the object; otherwise the answer is a 409. An object's metadata will do. */
+  preconditions?: Pick<ObjectMeta, 'uid' | 'resourceVersion'>;
 }
 
 interface Page {
@@ -125,6 +139,36 @@ export class KubeClient {
     return this.#object(resource, { method: 'PUT', path, body: wholeObject(resource, object), ...limits });
   }
 
+  /** Server-side apply, which creates the object if need be. A uid or resourceVersion in it is a precondition. */
+  apply<T extends KubeObject>(resource: ApiResource, object: T, options: ApplyOptions): Promise<T> {
+    const { fieldManager, force = false, ...limits } = options;
+    const query = new URLSearchParams({ fieldManager, force: String(force) });
+    const path = `${objectPath(resource, object.metadata.namespace, object.metadata.name)}?${query}`;
+    return this.#object(resource, {
+      method: 'PATCH',
+      path,
+      body: wholeObject(resource, object, APPLY_PATCH),
+      ...limits,
+    });
+  }
+
+  /** False if there was no such object. What it owns is collected in the background. */
+  async delete(resource: ApiResource, { namespace, name }: ObjectMeta, options: DeleteOptions = {}): Promise<boolean> {
+    // Without a name, the path is that of the whole collection.
+    if (!isPathSegment(name) || (resource.namespaced && !isPathSegment(namespace ?? '')))
+      throw new Error(`cannot delete ${resource.kind} "${namespace ?? ''}/${name}": no object can be named so`);
+    const { preconditions: { uid, resourceVersion } = {}, ...limits } = options;
+    const value = { preconditions: { uid, resourceVersion }, propagationPolicy: 'Background' };
+    const path = objectPath(resource, namespace, name);
+    try {
+      await this.#transport.json({ method: 'DELETE', path, body: { type: JSON_BODY, value }, ...limits });
+      return true;
+    } catch (error) {
+      if (hasStatus(error, 404)) return false;
+      throw error;
+    }
+  }
+
   /** A JSON merge patch. */
   patch<T = KubeObject>(resource: ApiResource, target: ObjectMeta, patch: object, limits?: Limits): Promise<T> {
     const path = objectPath(resource, target.namespace, target.name);
@@ -183,6 +227,6 @@ export class KubeClient {
   }
 }
 
-function wholeObject(resource: ApiResource, object: KubeObject): Call['body'] {
-  return { type: 'application/json', value: { apiVersion: apiVersionOf(resource), kind: resource.kind, ...object } };
+function wholeObject(resource: ApiResource, object: KubeObject, type = JSON_BODY): Call['body'] {
+  return { type, value: { apiVersion: apiVersionOf(resource), kind: resource.kind, ...object } };
 }

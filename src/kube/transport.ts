@@ -13,7 +13,7 @@ const PING: Call = { method: 'GET', path: '/livez?exclude=etcd', accept: '*/*' }
 const DEAF: Receiver = { onStatus: () => {}, onChunk: () => {} };
 
 export interface Call {
-  method: 'GET' | 'POST' | 'PUT' | 'PATCH';
+  method: 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
   path: string;
   accept?: string;
   body?: { type: string; value: unknown };
@@ -22,6 +22,12 @@ export interface Call {
 }
 
 export type RequestObserver = (request: { method: string; code: string; host: string; seconds: number }) => void;
+
+/** JSON that is YAML too, as which the server reads an apply. YAML refuses these characters, or folds them as line ends. */
+function encode(value: unknown): string {
+  const escaped = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  return JSON.stringify(value).replace(/[\u007f-\u009f\u2028\u2029\ufeff\ufffe\uffff]/g, escaped);
+}
 
 /** Authenticated HTTP to the API server, on which nothing waits for ever. */
 export class Transport {
@@ -121,7 +127,7 @@ export class Transport {
         'content-type': call.body?.type,
         'user-agent': 'apisix-operator',
       },
-      body: call.body && JSON.stringify(call.body.value),
+      body: call.body && encode(call.body.value),
     };
   }
 
