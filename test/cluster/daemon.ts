@@ -9,7 +9,7 @@ export interface DaemonSpec {
   command: string[];
   cwd?: string;
   env?: NodeJS.ProcessEnv;
-  /** Polled after each start until it neither throws nor gives false. */
+  /** Polled after each start until it gives a truthy value. */
   ready?: () => Promise<unknown>;
   /** What it is sent if this process dies first. */
   orphanSignal?: 'KILL' | 'TERM';

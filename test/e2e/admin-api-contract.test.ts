@@ -18,7 +18,7 @@ describe.each([
   const put = async (path: string, body: object) => expect((await call('PUT', path, body)).text).toContain('"value"');
   // APISIX makes some checks against its workers' caches, which lag behind writes.
   const settles = (path: string, body: object, outcome: object) =>
-    eventually(async () => expect(await call('PUT', path, body)).toMatchObject(outcome));
+    eventually.succeeds(async () => expect(await call('PUT', path, body)).toMatchObject(outcome));
 
   function useGateway(options: GatewayOptions) {
     if (start === startApisix) beforeEach(needsApisix);
@@ -109,7 +109,7 @@ describe.each([
       // The check comes before the 404, so it can be polled with nothing left to delete.
       for (const path of ['upstreams/held', 'upstreams/split', 'plugin_configs/held']) {
         expect((await call('DELETE', `${path}?force=true`)).status).toBe(200);
-        await eventually(async () =>
+        await eventually.succeeds(async () =>
           expect(await call('DELETE', path)).toMatchObject(refused('route [holder] is still using it now')),
         );
       }

@@ -68,7 +68,7 @@ describe('the pretend node', () => {
       metadata: { name: 'vacant', labels },
       spec: { containers: [{ name: 'a', image: 'a' }] },
     });
-    const vacant = await eventually(() => world.cluster.pods(labels)[0] ?? false);
+    const vacant = await eventually(() => world.cluster.pods(labels)[0]);
     await expect.poll(async () => (await world.api.get('Pod', 'vacant')).status.podIP).toBe(vacant.address);
     await expect(send(`http://${vacant.address}`)).rejects.toThrow('ECONNREFUSED');
   });
@@ -110,7 +110,7 @@ describe('the control plane', () => {
     await expect(world.kubectl('--kubeconfig', kubeconfig, 'get', 'pods')).rejects.toThrow('Forbidden');
     await world.kubectl('create', 'role', 'reader', '--verb=list', '--resource=pods');
     await world.kubectl('create', 'rolebinding', 'reader', '--role=reader', '--serviceaccount=default:reader');
-    await eventually(() => world.kubectl('--kubeconfig', kubeconfig, 'get', 'pods'));
+    await eventually.succeeds(() => world.kubectl('--kubeconfig', kubeconfig, 'get', 'pods'));
     expect((await world.cluster.helm(['list', '--output=json'])).stdout.trim()).toBe('[]');
   });
 
@@ -148,7 +148,7 @@ describe('the control plane', () => {
           sideEffects: None
           clientConfig: {caBundle: ${btoa(ca.cert)}, service: {namespace: default, name: hook}}
           rules: [{apiGroups: [""], apiVersions: [v1], operations: [CREATE], resources: [configmaps]}]`);
-    await eventually(() =>
+    await eventually.succeeds(() =>
       expect(world.api.create({ kind: 'ConfigMap', metadata: { generateName: 'a' } })).rejects.toThrow('not today'),
     );
     await world.api.delete('ValidatingWebhookConfiguration', 'hook');

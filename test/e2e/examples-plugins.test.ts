@@ -27,7 +27,7 @@ beforeAll(async () => {
   const counter = app('counter', { labels: { [VACANT_LABEL]: 'true' }, ports: [{ name: 'grpc', port: 50051 }] });
   for (const object of counter) await world.api.apply(object);
   await world.deploy('echo');
-  const pod = await eventually(() => world.cluster.pods({ app: 'counter' })[0] ?? false);
+  const pod = await eventually(() => world.cluster.pods({ app: 'counter' })[0]);
   world.own(await startCounter(`${pod.address}:50051`));
   await pod.setReady(true);
   await applyExamples(world, 'consumers', 'plugins');

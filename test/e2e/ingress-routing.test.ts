@@ -191,7 +191,9 @@ describe("cert-manager's HTTP-01 solver", () => {
 
 describe('TLS', () => {
   const presents = (host: string, { cert }: { cert: string }) =>
-    eventually(async () => expect((await world.answers(200, `https://${host}/`)).certificate?.toString()).toBe(cert));
+    eventually.succeeds(async () =>
+      expect((await world.answers(200, `https://${host}/`)).certificate?.toString()).toBe(cert),
+    );
   const secured = (name: string, secretName: string, host = `${name}.test`, paths?: string[]) =>
     ingress(name, { host, paths, spec: { tls: [{ hosts: [host], secretName }] } });
 
@@ -233,7 +235,7 @@ describe('TLS', () => {
     await expect.poll(() => world.adminProxy.writes('ssls').map(({ method }) => method)).toEqual(['PUT', 'DELETE']);
     await presents('shared.test', certificate);
     await world.api.delete('Ingress', 'shared-b');
-    await eventually(() => expect(world.request('https://shared.test/')).rejects.toThrow());
+    await eventually.succeeds(() => expect(world.request('https://shared.test/')).rejects.toThrow());
   });
 
   test.each(['isk', 'iks', 'sik', 'ski', 'kis', 'ksi'])(

@@ -193,7 +193,7 @@ describe('events', () => {
       '🚀'.repeat(5000),
     );
     events.record(await real.plane.api.get('Namespace', namespace), 'Normal', 'Scoped', 'about a namespace');
-    await eventually(async () => {
+    await eventually.succeeds(async () => {
       expect(await eventsIn(namespace)).toMatchObject([{ message: `${'🚀'.repeat(255)}...` }]);
       expect(await eventsIn('default')).toContainEqual(expect.objectContaining({ reason: 'Scoped' }));
     });

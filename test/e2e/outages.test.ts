@@ -25,7 +25,7 @@ describe.each(['etcd', 'standalone'] as const)('with APISIX in %s mode', (mode) 
   };
   const statusWrites = () => kubernetesWrites('group="apisix.apache.org"', 'subresource="status"');
   const hasEvent = (name: string, reason: string) =>
-    eventually(async () => (await world.events('ApisixRoute', name)).find((event) => event.reason === reason) ?? false);
+    eventually(async () => (await world.events('ApisixRoute', name)).find((event) => event.reason === reason));
   let version = 0;
   const change = () => world.api.apply(versionedRoute('changing', ++version));
   const changeIsLive = async () => {

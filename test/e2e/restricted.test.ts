@@ -106,7 +106,7 @@ test("another namespace's certificate is served only while a grant stands", asyn
   const revoke = await grant('ApisixTls', 'Secret');
   await world.answers(200, 'https://plain.test/');
   await revoke();
-  await eventually(() => expect(world.request('https://plain.test/')).rejects.toThrow());
+  await eventually.succeeds(() => expect(world.request('https://plain.test/')).rejects.toThrow());
 });
 
 test("a tenant's consumer cannot lift another namespace's access list", async () => {

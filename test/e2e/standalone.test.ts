@@ -21,7 +21,7 @@ describe('pods found by --admin-service', () => {
     const ports = [{ name: 'admin', port: 9180 }];
     await world.apply(...app('gateway', { replicas, ports, labels: { [VACANT_LABEL]: 'true' } }));
     const isNew = ({ address }: { address: string }) => gateways.every((gateway) => gateway.address !== address);
-    const { address } = await eventually(() => world.cluster.pods({ app: 'gateway' }).find(isNew) ?? false);
+    const { address } = await eventually(() => world.cluster.pods({ app: 'gateway' }).find(isNew));
     return world.startGateway({ mode: 'standalone', address, adminKey: KEY });
   }
 

@@ -187,7 +187,7 @@ export const FAULTS: Fault[] = [
       await edits();
       await tamper(gateway, n, n % 2 === 0 ? 'edit' : 'delete');
       const probe = async () => (await readState(gateway)).get(PROBE_KEY);
-      const body = await eventually(async () => (await probe()) ?? false);
+      const body = await eventually(probe);
       await eventually(() => writeByHand(gateway, PROBE_KEY, { ...body, desc: 'by hand' }));
       await timed(eventually(async () => !(await probe()).desc, { timeoutMs: 60_000, intervalMs: 100 }));
     },

@@ -13,7 +13,7 @@ export async function servedBy(world: World, url: string, options?: SendOptions)
 
 /** Waits until each URL is answered by the Deployment, or with the status, given for it. */
 export async function expectRouting(world: World, wanted: Record<string, string | number>): Promise<void> {
-  await eventually(async () => {
+  await eventually.succeeds(async () => {
     const found: typeof wanted = {};
     for (const url of Object.keys(wanted)) found[url] = await servedBy(world, url);
     expect(found).toEqual(wanted);

@@ -24,7 +24,7 @@ export async function startBackend(world: World, address = nextPodAddress()): Pr
 
 /** Waits until the gateway serves this version of a `versionedRoute`, or if it is the stand-in, holds it. */
 export async function servesVersion(world: World, name: string, version: unknown): Promise<void> {
-  await eventually(async () => {
+  await eventually.succeeds(async () => {
     const route = WHY_STAND_IN && (await world.gateway.admin.find('routes', `default_${name}_main`));
     const headers = WHY_STAND_IN
       ? route?.plugins['response-rewrite'].headers.set

@@ -18,7 +18,7 @@ export async function installReferenceGrants(world: World, version = 'v1beta1'):
       versions: [{ name: version, served: true, storage: true, schema }],
     },
   });
-  await eventually(() => world.kubectl('get', 'referencegrants'));
+  await eventually.succeeds(() => world.kubectl('get', 'referencegrants'));
 }
 
 /** A grant, named by `namespace/name`. Apply it with `world.apply` and remove it with `world.kubectl`. */
