@@ -8,13 +8,13 @@ import { Unknown, type Value, variableOf } from './variables.ts';
 // The `vars` of a route, as lua-resty-expr evaluates them.
 
 /** Whether a condition holds, or undefined if that cannot be told. */
-export interface Outcome {
+export interface Judgement {
   holds: boolean | undefined;
   why?: string;
 }
 
-export function allOf(outcomes: Outcome[]): Outcome {
-  const first = (holds: Outcome['holds']): Outcome | undefined => outcomes.find((one) => one.holds === holds);
+export function allOf(outcomes: Judgement[]): Judgement {
+  const first = (holds: Judgement['holds']): Judgement | undefined => outcomes.find((one) => one.holds === holds);
   return first(false) ?? first(undefined) ?? { holds: true };
 }
 
@@ -59,7 +59,7 @@ function compare(left: Exclude<Value, Unknown>, operator: string, right: unknown
   return found instanceof Unknown ? found : found !== undefined;
 }
 
-function condition(request: Request, terms: unknown[], showSecrets: boolean): Outcome {
+function condition(request: Request, terms: unknown[], showSecrets: boolean): Judgement {
   const negated = terms.length === 4;
   const [name, right] = [String(terms[0]), terms.at(-1)];
   const operator = terms.length === 2 ? '==' : String(terms.at(-2)).toLowerCase();
@@ -73,12 +73,12 @@ function condition(request: Request, terms: unknown[], showSecrets: boolean): Ou
   return { holds: result !== negated, why };
 }
 
-export function evaluate(request: Request, rule: unknown[], showSecrets = false): Outcome {
-  const each = (rules: unknown[]): Outcome[] => rules.map((one) => evaluate(request, [one].flat(), showSecrets));
+export function evaluate(request: Request, rule: unknown[], showSecrets = false): Judgement {
+  const each = (rules: unknown[]): Judgement[] => rules.map((one) => evaluate(request, [one].flat(), showSecrets));
   if (rule.length === 0 || Array.isArray(rule[0])) return allOf(each(rule));
   const [logic, negated, kind] = /^(!?)(AND|OR)$/.exec(String(rule[0]).toUpperCase()) ?? [];
   if (!logic) return condition(request, rule, showSecrets);
-  const not = ({ holds, why }: Outcome): Outcome => ({ holds: holds === undefined ? undefined : !holds, why });
+  const not = ({ holds, why }: Judgement): Judgement => ({ holds: holds === undefined ? undefined : !holds, why });
   const parts = each(rule.slice(1));
   const joined = kind === 'AND' ? allOf(parts) : not(allOf(parts.map(not)));
   const { holds, why } = negated ? not(joined) : joined;

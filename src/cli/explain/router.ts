@@ -1,7 +1,6 @@
 import type { ApisixObject, Body } from '../../apisix/objects.ts';
 import { asArray } from '../../lib/json.ts';
-import type { Outcome } from '../../model/outcome.ts';
-import { allOf, evaluate, inRanges } from './conditions.ts';
+import { allOf, evaluate, inRanges, type Judgement } from './conditions.ts';
 import { firstMatch } from './pattern.ts';
 import { fromBytes, type Request, toBytes } from './request.ts';
 import { Unknown } from './variables.ts';
@@ -9,7 +8,7 @@ import { Unknown } from './variables.ts';
 // APISIX's default router, radixtree_host_uri.
 
 /** A route by one of its hosts and paths that fit the request. */
-export interface Candidate extends Outcome {
+export interface Candidate extends Judgement {
   route: ApisixObject;
   host?: string;
   path: string;
@@ -46,7 +45,7 @@ function pathRank(pattern: string, path: string): number | undefined {
 }
 
 /** A path with a segment that starts with "*" is also read as a pattern, which must cover the whole request path. */
-function fitsPattern(pattern: string, path: string): Outcome {
+function fitsPattern(pattern: string, path: string): Judgement {
   const segments = pattern.split('/');
   if (!pattern.includes('*') || !segments.some((segment) => /^[*:]/.test(segment))) return { holds: true };
   if (/^[\w/-]*\/\*$/.test(pattern)) return { holds: true };
@@ -56,7 +55,7 @@ function fitsPattern(pattern: string, path: string): Outcome {
   return { holds: found === path, why: `APISIX reads ${pattern} as a pattern, which ${fromBytes(path)} does not fit` };
 }
 
-function conditionsOf(body: Body, request: Request, showSecrets: boolean): Outcome[] {
+function conditionsOf(body: Body, request: Request, showSecrets: boolean): Judgement[] {
   const { method, remoteAddr } = request;
   const [methods, ranges] = [listOf(body.methods), listOf(body.remote_addrs, body.remote_addr)];
   const client = remoteAddr
