@@ -30,7 +30,8 @@ export class Fleet {
   private readonly syncers = new Map<string, Syncer>();
   private readonly lastGood = new Map<string, Version>();
   private readonly retained = new Map<string, Version>();
-  private writer?: string;
+  /** Of pods that share a store, the one whose turn it is. It keeps the turn until it fails or goes. */
+  private writer?: Syncer;
   private leftovers?: string;
 
   constructor(
@@ -59,6 +60,7 @@ export class Fleet {
     const gone = [...this.syncers].filter(([url]) => !urls.includes(url));
     for (const [url, syncer] of gone) {
       this.syncers.delete(url);
+      this.passTurn(syncer);
       void syncer.stop();
     }
     for (const url of urls) if (!this.syncers.has(url)) this.syncers.set(url, this.startSyncer(url));
@@ -91,7 +93,7 @@ export class Fleet {
   }
 
   private startSyncer(url: string): Syncer {
-    return new Syncer(
+    const syncer: Syncer = new Syncer(
       this.options.linkTo(url),
       { ...this.options, lastGood: this.lastGood },
       {
@@ -106,16 +108,26 @@ export class Fleet {
           this.releaseUnused();
           this.listLeftovers();
         },
-        isRedundant: (client) => this.isRedundant(url, client),
+        claimTurn: (client) => this.claimTurn(syncer, client),
+        passTurn: () => this.passTurn(syncer),
       },
     );
+    return syncer;
   }
 
-  private isRedundant(url: string, client: AdminClient): boolean {
-    if (client.standalone || !this.options.replicas) return false;
-    const writer = this.syncers.get(this.writer ?? '');
-    if (!writer || writer.state === 'unavailable') this.writer = url;
-    return this.writer !== url;
+  private claimTurn(syncer: Syncer, client: AdminClient): Syncer | undefined {
+    if (client.standalone || !this.options.replicas) return undefined;
+    // One that was stopped while it connected would never pass the turn on.
+    if (this.members.includes(syncer)) this.writer ??= syncer;
+    return this.writer === syncer ? undefined : this.writer;
+  }
+
+  /** In a ring, so that two broken pods cannot keep the turn from a sound one. With none ready, the first to ask gets it. */
+  private passTurn(from: Syncer): void {
+    if (this.writer !== from) return;
+    const { members } = this;
+    const next = members.indexOf(from) + 1;
+    this.writer = [...members.slice(next), ...members.slice(0, next)].find(({ state }) => state === 'redundant');
   }
 
   private releaseUnused(): void {

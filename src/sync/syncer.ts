@@ -1,8 +1,9 @@
-import { type AdminClient, type Snapshot, StaleError } from '../apisix/admin-client.ts';
+import { type AdminClient, StaleError } from '../apisix/admin-client.ts';
 import { backoffMs } from '../lib/backoff.ts';
 import { type Log, messageOf } from '../lib/log.ts';
 import { type Preview, refreshEndpoints } from './head-start.ts';
 import { type Observer, Reconciler, type ReconcilerOptions } from './reconciler.ts';
+import { Resync } from './resync.ts';
 import { Sleeper } from './sleeper.ts';
 
 const PROBE_MS = 1000;
@@ -14,10 +15,6 @@ const RETRY_CAP_MS = 800;
 const LASTING_FAILURES = 5;
 // A baseline that waited longer than this for the lists is read again.
 const BASELINE_FRESH_MS = 10_000;
-// A write that was given up may still land, so the first resync after a failure comes early.
-const LATE_WRITES_MS = 4000;
-// Leaves time to read and repair within the interval.
-const RESYNC_SHARE = 0.9;
 
 /** The way to one gateway. */
 export interface Link {
@@ -39,14 +36,14 @@ export interface SyncerObserver extends Omit<Observer, 'woken'> {
   failed(): void;
   /** Nothing is left to write for now. */
   drained(): void;
-  /** Whether another syncer already writes to the same store. */
-  isRedundant(client: AdminClient): boolean;
+  /** Asks for the turn to write, and gives the syncer that has it instead, if they share a store. */
+  claimTurn(client: AdminClient): Syncer | undefined;
+  passTurn(): void;
 }
 
-interface Resync {
-  written: Set<string>;
-  result?: { snapshot: Snapshot } | { error: unknown };
-}
+/** A syncer's life, in the order it goes. Its `state` is the gateway's health, which comes and goes. */
+const PHASES = ['headStart', 'awaitingBaseline', 'following', 'stopped'] as const;
+type Phase = (typeof PHASES)[number];
 
 /** Keeps one gateway right for as long as it runs, whatever happens to it. */
 export class Syncer {
@@ -56,9 +53,6 @@ export class Syncer {
   error = '';
   /** Unknown until it has answered. */
   standalone?: boolean;
-  hasBaseline = false;
-  /** Whether it has had its chance to write endpoint changes ahead of the first translation. */
-  hadHeadStart = false;
   /** By the monotonic clock. It keeps moving while the gateway is down. */
   lastProgress = performance.now();
   /** When it was last seen to hold all that is desired, in milliseconds since the epoch. */
@@ -66,7 +60,7 @@ export class Syncer {
   private readonly log: Log;
   private readonly done: Promise<void>;
   private readonly sleeper = new Sleeper();
-  private stopped = false;
+  private phase: Phase = 'headStart';
   private failures = 0;
   private repeats = 0;
 
@@ -81,9 +75,22 @@ export class Syncer {
     this.done = this.run();
   }
 
+  get hasBaseline(): boolean {
+    return this.phase === 'following';
+  }
+
+  /** Whether it has had its chance to write endpoint changes ahead of the first translation. */
+  get hadHeadStart(): boolean {
+    return this.phase !== 'headStart';
+  }
+
+  private get stopped(): boolean {
+    return this.phase === 'stopped';
+  }
+
   /** Lets running writes finish for a moment, so that none lands after the next leader has read the gateway. */
   async stop(graceMs = 0): Promise<void> {
-    this.stopped = true;
+    this.advance('stopped');
     this.options.desired.off('changed', this.onChanged).off('opened', this.onOpened);
     this.sleeper.ring();
     const timer = setTimeout(() => this.link.close(), graceMs);
@@ -107,19 +114,23 @@ export class Syncer {
       try {
         const client = await this.link.connect();
         this.standalone = client.standalone;
-        if (this.observer.isRedundant(client)) {
-          this.setState('redundant');
-          await this.rest(PROBE_MS);
-        } else await this.serve(client);
+        const writer = this.observer.claimTurn(client);
+        await (writer ? this.standBy(writer) : this.serve(client));
       } catch (error) {
         if (!this.stopped) await this.recover(error);
       }
     }
   }
 
+  private async standBy(writer: Syncer): Promise<void> {
+    // The fault may be the store's, so it is over only when some pod serves.
+    if (this.state !== 'unavailable' || writer.state === 'serving') this.setState('redundant');
+    await this.rest(PROBE_MS);
+  }
+
   private async recover(error: unknown): Promise<void> {
     this.link.reset();
-    this.hadHeadStart = true;
+    this.advance('awaitingBaseline');
     if (error instanceof StaleError)
       this.log.info('the gateway was restarted or changed by another writer; reading it again');
     else {
@@ -129,6 +140,7 @@ export class Syncer {
       if (changed) this.log.warn({ error: this.error }, 'the gateway is unavailable; retrying');
       // One failure may be no more than a dropped connection.
       if (this.failures > 0) this.setState('unavailable');
+      if (this.state === 'unavailable') this.observer.passTurn();
       // A new cause is reported once it has lasted, as each report may be a status write to every resource.
       this.repeats = changed ? 0 : this.repeats + 1;
       if (this.repeats === LASTING_FAILURES) this.observer.availabilityChanged();
@@ -140,33 +152,18 @@ export class Syncer {
   private async serve(client: AdminClient): Promise<void> {
     if (!(await this.takeBaseline(client))) return;
     const { reconciler } = this;
-    const periodMs = this.options.resyncMs * RESYNC_SHARE;
+    const resync = new Resync(client, reconciler, this.options.resyncMs, this.sleeper);
+    if (this.error) resync.hasten();
     let probeAt = 0;
-    let resyncAt = performance.now() + (this.error ? Math.min(periodMs, LATE_WRITES_MS) : periodMs);
-    let resync: Resync | undefined;
-    let pushed = false;
     while (!this.stopped) {
       this.lastProgress = performance.now();
-      if (resync?.result) {
-        if ('error' in resync.result) throw resync.result.error;
-        reconciler.rebase(client, resync.result.snapshot, resync.written);
-        // However long a read takes, a pause follows it.
-        [resync, resyncAt] = [undefined, Math.max(resyncAt, performance.now() + periodMs / 2)];
-      } else if (!resync && performance.now() >= resyncAt) {
-        if (!client.standalone) resync = this.startResync(client);
-        // A digest shows every outside edit, but not that the gateway restarted just before a push of some sections.
-        else if (pushed && reconciler.backlog.due === 0) return;
-        else reconciler.retryTroubled();
-        resyncAt = performance.now() + periodMs;
-      }
-
+      if (resync.step() === 'startOver') return;
       const written = await reconciler.step(client);
-      pushed ||= written.length > 0;
-      for (const key of written) resync?.written.add(key);
+      resync.wrote(written);
       // A push has just checked the digest, and until the backlog is out a fresh gateway must not get an empty one.
       if (client.standalone && (written.length > 0 || reconciler.backlog.due > 0))
         probeAt = Math.max(probeAt, this.lastProgress + PROBE_MS / 2);
-      else if (!resync && performance.now() >= probeAt) {
+      else if (resync.state.is === 'waiting' && performance.now() >= probeAt) {
         if (!(await client.probe())) throw new StaleError();
         probeAt = performance.now() + (client.standalone ? PROBE_MS : ETCD_PROBE_MS);
       }
@@ -175,22 +172,23 @@ export class Syncer {
       this.setState('serving');
       if (reconciler.backlog.due > 0) continue;
       this.drain();
-      if (reconciler.backlog.due === 0 && !resync?.result)
-        await this.idle(resync ? undefined : Math.min(probeAt, resyncAt));
+      if (reconciler.backlog.due > 0) continue;
+      if (resync.state.is === 'waiting') await this.idle(Math.min(probeAt, resync.dueAt));
+      else if (resync.state.is === 'reading') await this.idle();
     }
   }
 
   private async takeBaseline(client: AdminClient): Promise<boolean> {
     const { desired, preview } = this.options;
     if (preview && !desired.complete) await this.headStart(client, preview);
-    this.hadHeadStart = true;
+    this.advance('awaitingBaseline');
     // Sending the whole document would keep a worker from applying what the head start has pushed.
     if (client.standalone) await this.waitUntil(() => desired.complete);
     if (this.stopped) return false;
     const snapshot = await client.read();
     if (!(await this.isFreshWhen(() => desired.complete))) return false;
     this.reconciler.rebase(client, snapshot);
-    this.hasBaseline = true;
+    this.advance('following');
     // Until a write has passed too, a gateway that only lets us read is still unavailable.
     if (this.state !== 'unavailable') this.setState('serving');
     return true;
@@ -212,20 +210,6 @@ export class Syncer {
     return !this.stopped && performance.now() - readAt <= BASELINE_FRESH_MS;
   }
 
-  /** Reads beside the writes, so that endpoint changes do not wait for it. */
-  private startResync(client: AdminClient): Resync {
-    const resync: Resync = { written: new Set() };
-    const finish = (result: Resync['result']): void => {
-      resync.result = result;
-      this.sleeper.wake();
-    };
-    client.read({ skipUnchanged: true }).then(
-      (snapshot) => finish({ snapshot }),
-      (error) => finish({ error }),
-    );
-    return resync;
-  }
-
   private drain(): void {
     const { backlog, takeover } = this.reconciler;
     if (backlog.size > 0) return;
@@ -233,6 +217,10 @@ export class Syncer {
     if (backlog.size > 0) return;
     this.lastInSync = Date.now();
     this.observer.drained();
+  }
+
+  private advance(phase: Phase): void {
+    if (PHASES.indexOf(phase) > PHASES.indexOf(this.phase)) this.phase = phase;
   }
 
   private setState(state: Syncer['state']): void {
@@ -244,7 +232,7 @@ export class Syncer {
     if (state === 'serving') for (const key of this.reconciler.outcomes.keys()) this.observer.settled(key, true);
   }
 
-  /** Sleeps until there is work, or the time has come. */
+  /** Sleeps until an event wakes it or the time has come, which by default only shows that it is alive. */
   private async idle(until = performance.now() + PROBE_MS): Promise<void> {
     this.lastProgress = performance.now();
     if (!this.stopped) await this.sleeper.until(until);
