@@ -87,8 +87,18 @@ gateway:
     # Fixed node ports; 0 lets Kubernetes choose.
     httpNodePort: 0
     httpsNodePort: 0
-    # More fields of the Service's spec: {externalTrafficPolicy: Local}
+    # Local keeps clients' addresses. Empty means Cluster, with which the gateway sees those of nodes.
+    externalTrafficPolicy: ""
+    # More fields of the Service's spec: {ipFamilyPolicy: PreferDualStack}
     spec: {}
+  # The ports that clients use, for redirects to HTTPS and X-Forwarded-Port. 0 means the Service's.
+  publicPorts: {http: 0, https: 0}
+  # Addresses or ranges of the proxies in front, whose X-Forwarded-* headers are believed: [10.0.0.0/16]
+  trustedProxies: []
+  # Every TCP port of the Service expects the PROXY protocol. Of trustedProxies, that is then believed, and no header.
+  proxyProtocol: false
+  # The balancer ends TLS and passes on plain HTTP to the Service's httpsPort. What comes there counts as HTTPS.
+  balancerEndsTls: false
   # For the stream rules of ApisixRoutes: [{port: 5432}, {port: 8883, tls: true}, {port: 5353, protocol: UDP}]
   # `port` is a rule's ingressPort, and the Service's port unless `servicePort` is given. `nodePort` is optional.
   streamPorts: []

@@ -44,6 +44,10 @@ export const TRANSLATION_SETTINGS = {
     help: 'which ApisixClusterConfig and which entry of the plugin metadata count (default: default)',
     schema: text.default('default'),
   },
+  clientAddressesHidden: {
+    help: "the gateway sees a node's or a proxy's address for every client; warn of address lists",
+    schema: onOff,
+  },
 } satisfies SettingsTable;
 
 export function engineOptionsOf(settings: Settings<typeof TRANSLATION_SETTINGS>, namespace: string): EngineOptions {
@@ -60,5 +64,6 @@ export function engineOptionsOf(settings: Settings<typeof TRANSLATION_SETTINGS>,
     legacyIngress: settings.ingressRules === '1.8',
     pluginMetadata: settings.pluginMetadataConfigmap,
     clusterName: settings.clusterName,
+    clientAddressesHidden: settings.clientAddressesHidden,
   };
 }

@@ -22,6 +22,7 @@ const podOf = (objects: any[], suffix?: string) => named(objects, 'Deployment', 
 const ai = { enabled: true, hosts: ['ai.test'] };
 const on = { enabled: true, labels: { release: 'prometheus' } };
 const monitoring = { serviceMonitor: on, alerts: on, dashboard: { enabled: true } };
+const local = { externalTrafficPolicy: 'Local' };
 const external = { gateway: { enabled: false }, admin: { urls: ['http://apisix:9180'], existingSecret: 'key' } };
 
 test("the chart lints, has the package's version, and carries the CRDs when packaged", async () => {
@@ -46,6 +47,14 @@ test.each([
     { gateway: { config: { nginx_config: { meta: { lua_shared_dict: { 'standalone-config': '1m' } } } } } },
     /storeMebibytes/,
   ],
+  [{ gateway: { streamPorts: [{ port: 443 }] } }, /https and tcp-443 both have the TCP servicePort 443/],
+  [{ gateway: { balancerEndsTls: true, streamPorts: [{ port: 9082 }] } }, /both have the TCP port 9082/],
+  [{ gateway: { proxyProtocol: true } }, /set gateway.trustedProxies/],
+  [{ gateway: { trustedProxies: ['10.0.0.0/33'] } }, /trustedProxies\/0/],
+  [{ gateway: { trustedProxies: ['::1; deny all'] } }, /trustedProxies\/0/],
+  [{ ...external, gateway: { enabled: false, trustedProxies: ['::1'] } }, /configure your APISIX/],
+  [{ gateway: { service: { type: 'ClusterIP', externalTrafficPolicy: 'Local' } } }, /is for a LoadBalancer/],
+  [{ gateway: { service: { ...local, spec: { externalTrafficPolicy: 'Cluster' } } } }, /differ; remove the second/],
   [{ operator: { settings: { 'standalone-capacity': 1000 } } }, /storeMebibytes/],
   [{ operator: { settings: { 'watch-namespace': 'a' } } }, /watch-namespace.*set watchNamespaces/],
   [{ ai: { ...ai, settings: { 'redis-url': 'redis://a' } } }, /redis-url.*set ai.redis.existingSecret/],
@@ -66,6 +75,27 @@ test('settings become flags, with numbers, lists and odd text intact', async () 
   const [{ args }] = podOf(await render({ ...external, operator: { settings } })).spec.containers;
   const wanted = ['--standalone-capacity=50000000', '--status-address=a.test', '--status-address=b.test'];
   expect(args).toEqual(expect.arrayContaining([...wanted, '--cluster-name=a: "b" #c', '--adopt=true']));
+});
+
+test.each([
+  [{}, true, undefined],
+  [{ gateway: { service: { type: 'NodePort', externalTrafficPolicy: 'Cluster' } } }, true, 'Cluster'],
+  [{ gateway: { service: local } }, false, 'Local'],
+  [{ gateway: { service: { spec: local } } }, false, 'Local'],
+  [{ gateway: { service: { type: 'ClusterIP' } } }, false, undefined],
+  [{ gateway: { trustedProxies: ['10.0.0.0/8', 'fd00::/8'] } }, false, undefined],
+  [{ operator: { settings: { 'client-addresses-hidden': false } } }, false, undefined],
+  [external, false, undefined],
+])('with %j, the operator is told that client addresses are hidden: %s', async (values, hidden, policy) => {
+  const objects = await render(values);
+  expect(podOf(objects).spec.containers[0].args.includes('--client-addresses-hidden=true')).toBe(hidden);
+  expect(named(objects, 'Service', '-gateway')?.spec.externalTrafficPolicy).toBe(policy);
+});
+
+test('values that the last release did not have may be absent, as after --reuse-values', async () => {
+  const absent = { publicPorts: null, trustedProxies: null, proxyProtocol: null, balancerEndsTls: null };
+  const objects = await render({ gateway: { ...absent, service: { externalTrafficPolicy: null } } });
+  expect(named(objects, 'ConfigMap', '-gateway')).toEqual(named(await render({}), 'ConfigMap', '-gateway'));
 });
 
 test("a workload's own values reach its pods", async () => {

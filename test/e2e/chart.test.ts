@@ -32,7 +32,9 @@ const answers = (status: number, ...request: Parameters<typeof ask>) =>
 const stored = async (name: string) => (await world.api.get('Secret', `${RELEASE}/${RELEASE}-${name}`)).data;
 
 test('one install into an empty cluster serves the quickstart', async () => {
-  expect(await release.install({ gateway, ai })).toContain('port-forward service/apisix-operator-gateway');
+  const notes = await release.install({ gateway, ai });
+  expect(notes).toContain('port-forward service/apisix-operator-gateway');
+  expect(notes).toContain('Set gateway.service.externalTrafficPolicy=Local');
   address = (await world.api.get('Service', GATEWAY)).spec.clusterIP;
   await world.apply(tlsSecret('echo-tls', await makeCertificate(['echo.example.com'])));
   await world.kubectl('apply', '-f', 'examples/quickstart');
@@ -112,7 +114,7 @@ test('an upgrade replaces every pod, keeps the keys and fails no request', async
   });
   const streamPorts = [
     { port: 9100, servicePort: 5432 },
-    { port: 9200, protocol: 'UDP' },
+    { port: 53, protocol: 'UDP' },
   ];
   try {
     const config = { apisix: { enable_server_tokens: false } };
@@ -141,11 +143,9 @@ test('stream ports carry TCP and UDP', async () => {
     spec:
       stream:
         - {name: tcp, protocol: TCP, match: {ingressPort: 9100}, backend: {serviceName: stream, servicePort: 7000}}
-        - {name: udp, protocol: UDP, match: {ingressPort: 9200}, backend: {serviceName: stream, servicePort: 7001}}`);
+        - {name: udp, protocol: UDP, match: {ingressPort: 53}, backend: {serviceName: stream, servicePort: 7001}}`);
   await expect.poll(() => tcpExchange(address, 5432, 'hi')).toBe(`${pod.name}:hi`);
-  await expect
-    .poll(() => udpExchange(release.kubelet.running('gateway')[0].address, 9200, 'hi'))
-    .toBe(`${pod.name}:hi`);
+  await expect.poll(() => udpExchange(release.kubelet.running('gateway')[0].address, 53, 'hi')).toBe(`${pod.name}:hi`);
 });
 
 test("the operator fills the gateway's store nearly to its size, and refuses more", async () => {

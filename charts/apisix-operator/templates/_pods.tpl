@@ -18,7 +18,11 @@ template:
     {{- /* Their variables would begin with APISIX_OPERATOR_, as settings do. */}}
     enableServiceLinks: false
     {{- $restricted := dict "runAsNonRoot" true "seccompProfile" (dict "type" "RuntimeDefault") }}
-    securityContext: {{- mergeOverwrite $restricted ($values.podSecurityContext | default dict) | toYaml | nindent 6 }}
+    {{- $security := $values.podSecurityContext | default dict }}
+    {{- if eq (index . 1) "gateway" }}
+    {{- $security = include "apisix-operator.gatewaySecurity" $values | fromJson }}
+    {{- end }}
+    securityContext: {{- mergeOverwrite $restricted $security | toYaml | nindent 6 }}
     {{- with $.Values.imagePullSecrets }}
     imagePullSecrets: {{ toJson . }}
     {{- end }}

@@ -26,6 +26,27 @@
   {{- if dig "nginx_config" "meta" "lua_shared_dict" "standalone-config" "" .Values.gateway.config -}}
     {{- fail "gateway.config sets standalone-config, which the operator must know; set gateway.storeMebibytes instead" -}}
   {{- end -}}
+  {{- if and .Values.gateway.proxyProtocol (not .Values.gateway.trustedProxies) -}}
+    {{- fail "gateway.proxyProtocol needs the addresses that the balancer's connections come from; set gateway.trustedProxies" -}}
+  {{- end -}}
+  {{- $service := .Values.gateway.service -}}
+  {{- with $service.externalTrafficPolicy -}}
+    {{- if ne . (dig "spec" "externalTrafficPolicy" . $service) -}}
+      {{- fail "gateway.service.externalTrafficPolicy and gateway.service.spec.externalTrafficPolicy differ; remove the second" -}}
+    {{- else if and (eq $service.type "ClusterIP") (not (dig "spec" "externalIPs" "" $service)) -}}
+      {{- fail "gateway.service.externalTrafficPolicy is for a LoadBalancer or a NodePort; remove it" -}}
+    {{- end -}}
+  {{- end -}}
+  {{- $taken := dict -}}
+  {{- range $port := include "apisix-operator.trafficPorts" . | fromJsonArray -}}
+    {{- range $field := list "servicePort" "port" -}}
+      {{- $key := printf "%s %s %d" $port.protocol $field (int (get $port $field)) -}}
+      {{- if hasKey $taken $key -}}
+        {{- fail (printf "the gateway's ports %s and %s both have the %s; change one in gateway.streamPorts or gateway.service" (get $taken $key) $port.name $key) -}}
+      {{- end -}}
+      {{- $_ := set $taken $key $port.name -}}
+    {{- end -}}
+  {{- end -}}
   {{- range .Values.gateway.streamPorts -}}
     {{- if has (int .port) (list 7085 9080 9090 9091 9180 9443) -}}
       {{- fail (printf "gateway.streamPorts: APISIX itself listens on %d; choose another port, and make this the servicePort" (int .port)) -}}
@@ -34,6 +55,8 @@
       {{- fail "gateway.streamPorts: tls is for TCP; remove it from the UDP port" -}}
     {{- end -}}
   {{- end -}}
+{{- else if or .Values.gateway.trustedProxies .Values.gateway.proxyProtocol .Values.gateway.balancerEndsTls -}}
+  {{- fail "gateway.trustedProxies, proxyProtocol and balancerEndsTls are for the chart's gateway; remove them, and configure your APISIX" -}}
 {{- else if eq (empty $admin.urls) (empty $admin.service) -}}
   {{- fail "gateway.enabled=false needs the address of your APISIX; set one of admin.urls and admin.service" -}}
 {{- else if not $admin.existingSecret -}}

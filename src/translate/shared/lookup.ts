@@ -39,4 +39,6 @@ export interface Options {
   legacyConsumerNames?: boolean;
   /** Which ApisixClusterConfig and which entry of the plugin metadata count. Default `default`. */
   clusterName?: string;
+  /** The gateway sees a node's or a proxy's address in place of each client's, so address lists cannot work. */
+  clientAddressesHidden?: boolean;
 }

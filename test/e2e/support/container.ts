@@ -44,6 +44,8 @@ function mount(files: Files, target: string, readOnly?: boolean): string {
   return `mkdir -p ${target}; mount --bind ${readOnly ? '-o ro' : ''} ${folder} ${target}`;
 }
 
+const setSysctl = ({ name, value }: any) => `echo ${quoted(value)} >/proc/sys/${name.replaceAll('.', '/')}`;
+
 /** A link from the Pod's own network namespace to that of the run, whose first process is process 1. */
 function link(address: string): string[] {
   const peer = `pod${address.split('.').slice(2).join('-')}`;
@@ -81,9 +83,9 @@ export async function makeContainer(cluster: Cluster, pod: any): Promise<Daemon>
     await operatorBundle(),
     ...container.args.map((arg: string) => arg.replace('listen=:', `listen=${status.podIP}:`)),
   ];
-  const { runAsUser, runAsGroup } = spec.securityContext;
+  const { runAsUser, runAsGroup, sysctls = [] } = spec.securityContext;
   const script = [
-    ...(ownNetwork ? link(status.podIP) : []),
+    ...(ownNetwork ? [...link(status.podIP), ...sysctls.map(setSysctl)] : []),
     // On some systems the resolver's file lives below /run.
     'resolver=$(readlink -f /etc/resolv.conf); text=$(cat $resolver); mount -t tmpfs tmpfs /run',
     '[ -e $resolver ] || { mkdir -p $(dirname $resolver); echo "$text" >$resolver; }',

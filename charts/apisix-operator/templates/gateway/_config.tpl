@@ -2,13 +2,18 @@
 {{- define "apisix-operator.baseConfig" -}}
 {{- $tcp := list -}}
 {{- $udp := list -}}
-{{- range .streamPorts -}}
-{{- if eq (.protocol | default "TCP") "UDP" -}}
-{{- $udp = append $udp .port -}}
+{{- $hosts := dig "apisix" "enable_ipv6" true .config | ternary (list "0.0.0.0" "[::]") (list "0.0.0.0") -}}
+{{- range $stream := .streamPorts -}}
+{{- range $hosts -}}
+{{- $address := printf "%s:%d" . (int $stream.port) -}}
+{{- if eq ($stream.protocol | default "TCP") "UDP" -}}
+{{- $udp = append $udp $address -}}
 {{- else -}}
-{{- $tcp = append $tcp (dict "addr" .port "tls" (.tls | default false)) -}}
+{{- $tcp = append $tcp (dict "addr" $address "tls" ($stream.tls | default false)) -}}
 {{- end -}}
 {{- end -}}
+{{- end -}}
+{{- $listeners := include "apisix-operator.listeners" . | fromJson -}}
 apisix:
   node_listen: [9080]
   ssl:
@@ -16,6 +21,17 @@ apisix:
     # Only the default certificate, that of host "*", matches this name.
     fallback_sni: no-sni.invalid
   status: {ip: 0.0.0.0, port: 7085}
+  {{- if .proxyProtocol }}
+  proxy_protocol:
+    listen_http_port: {{ $listeners.http }}
+    {{- if not .balancerEndsTls }}
+    listen_https_port: {{ $listeners.https }}
+    {{- end }}
+    enable_tcp_pp: true
+  {{- else if .trustedProxies }}
+  # Not with the PROXY protocol: such a balancer passes on whatever headers a client sends.
+  trusted_addresses: {{ toJson .trustedProxies }}
+  {{- end }}
   {{- if .streamPorts }}
   proxy_mode: http&stream
   stream_proxy:
@@ -30,13 +46,25 @@ nginx_config:
   worker_processes: {{ .workers }}
   worker_shutdown_timeout: {{ int .shutdown.timeoutSeconds }}s
   error_log: /dev/stderr
-  http: {access_log: /dev/stdout}
-  stream: {access_log: /dev/stdout}
+  http:
+    access_log: /dev/stdout
+    {{- if .trustedProxies }}
+    # The first two are APISIX's default, which its plugin batch-requests needs.
+    real_ip_from: {{ concat (list "127.0.0.1" "unix:") .trustedProxies | uniq | toJson }}
+    real_ip_header: {{ if .proxyProtocol }}proxy_protocol{{ else }}X-Forwarded-For{{ end }}
+    real_ip_recursive: "on"
+    {{- end }}
+  stream:
+    access_log: /dev/stdout
+    {{- if .proxyProtocol }}
+    real_ip_from: {{ toJson .trustedProxies }}
+    {{- end }}
   # The operator asks every second.
   http_admin_configuration_snippet: access_log off;
   meta:
     lua_shared_dict: {standalone-config: {{ int .storeMebibytes }}m}
 plugin_attr:
+  redirect: {https_port: {{ (include "apisix-operator.publicPorts" . | fromJson).https }}}
   prometheus:
     export_addr: {ip: 0.0.0.0, port: 9091}
 deployment:
@@ -52,18 +80,10 @@ deployment:
 {{- end -}}
 
 {{- define "apisix-operator.gatewayConfig" -}}
-{{- mergeOverwrite (include "apisix-operator.baseConfig" .Values.gateway | fromYaml) .Values.gateway.config | toYaml -}}
+{{- $config := mergeOverwrite (include "apisix-operator.baseConfig" .Values.gateway | fromYaml) (deepCopy .Values.gateway.config) -}}
+{{- /* A snippet of gateway.config follows the chart's, and does not replace it. */ -}}
+{{- range $name, $text := include "apisix-operator.snippets" (list .Values.gateway $config) | fromYaml -}}
+{{- $_ := set $config.nginx_config $name (printf "%s\n%s" (trim $text) (get $config.nginx_config $name | default "")) -}}
 {{- end -}}
-
-{{/* The ports that take traffic, as JSON. */}}
-{{- define "apisix-operator.trafficPorts" -}}
-{{- $service := .Values.gateway.service -}}
-{{- $ports := list
-  (dict "name" "http" "protocol" "TCP" "port" 9080 "servicePort" $service.httpPort "nodePort" $service.httpNodePort)
-  (dict "name" "https" "protocol" "TCP" "port" 9443 "servicePort" $service.httpsPort "nodePort" $service.httpsNodePort) -}}
-{{- range .Values.gateway.streamPorts -}}
-{{- $protocol := .protocol | default "TCP" -}}
-{{- $ports = append $ports (merge (dict) . (dict "name" (printf "%s-%d" (lower $protocol) (int .port)) "protocol" $protocol "servicePort" .port)) -}}
-{{- end -}}
-{{- toJson $ports -}}
+{{- toYaml $config -}}
 {{- end -}}

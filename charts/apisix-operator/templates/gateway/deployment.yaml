@@ -25,6 +25,13 @@ spec:
               mkdir conf logs
               ln -s /usr/local/apisix/apisix /usr/local/apisix/deps .
               cp -RL /usr/local/apisix/conf/cert /usr/local/apisix/conf/mime.types /run/config/config.yaml conf
+              # The operator, too, reads the key without a line end or spaces around it.
+              APISIX_ADMIN_KEY=$(printf %s "$APISIX_ADMIN_KEY" | LC_ALL=C tr -cd ' -~' | sed 's/^ *//; s/ *$//')
+              # APISIX makes a number or a boolean of a variable that looks like one, so such a key is written in quotes.
+              case $APISIX_ADMIN_KEY in
+                *[!0-9A-Za-z.+-]*) ;;
+                *) sed -i "s/key: [$][{][{]APISIX_ADMIN_KEY[}][}]/key: '$APISIX_ADMIN_KEY'/" conf/config.yaml ;;
+              esac
               apisix init
               exec openresty -p /run/apisix -g 'daemon off;'
           env:
@@ -39,10 +46,11 @@ spec:
             - {name: admin, containerPort: 9180}
             - {name: status, containerPort: 7085}
             - {name: metrics, containerPort: 9091}
-          # Ready once the operator has filled it.
+          # Ready once the operator has filled it. APISIX says so a moment before its workers have loaded it all.
           readinessProbe:
             httpGet: {path: /status/ready, port: status}
             periodSeconds: 2
+            successThreshold: 2
             timeoutSeconds: 3
           livenessProbe:
             httpGet: {path: /status, port: status}

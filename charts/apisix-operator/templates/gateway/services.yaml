@@ -10,6 +10,9 @@ metadata:
   {{- end }}
 spec:
   type: {{ $service.type }}
+  {{- if and $service.externalTrafficPolicy (not (dig "spec" "externalTrafficPolicy" "" $service)) }}
+  externalTrafficPolicy: {{ $service.externalTrafficPolicy }}
+  {{- end }}
   {{- with $service.spec }}
   {{- toYaml . | nindent 2 }}
   {{- end }}

@@ -11,6 +11,9 @@
 {{- else }}
 {{- $_ := set $settings "admin-url" $admin.urls }}
 {{- end }}
+{{- if include "apisix-operator.clientAddressesHidden" . }}
+{{- $_ := set $settings "client-addresses-hidden" true }}
+{{- end }}
 {{- with .Values.publishService }}
 {{- $_ := set $settings "publish-service" . }}
 {{- end }}
