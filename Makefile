@@ -45,5 +45,5 @@ test-tools: $(PACKAGES)
 
 # `npm ci` would empty node_modules under whatever is running from it. Scripts would build dist/, which is `make build`'s job.
 $(PACKAGES): package-lock.json
-	npm install --no-save --include=dev --ignore-scripts --no-audit --no-fund
+	npm install --no-save --include=dev --ignore-scripts --no-audit --no-fund --prefer-offline
 	@touch $@
