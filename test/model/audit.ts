@@ -1,41 +1,7 @@
 import assert from 'node:assert/strict';
-import { isDeepStrictEqual } from 'node:util';
 import type { AdminCall } from '../e2e/support/admin-proxy.ts';
 import { LOCKED_PATH } from './edits.ts';
-import { bare, entriesIn, isGuard, keyAt, referencesOf, type State, TYPES, typeOf } from './gateway-state.ts';
-
-/** What one accepted request did: bodies by key, undefined for a deletion. */
-type Effect = Map<string, any>;
-
-/** APISIX stores an empty list and an empty map alike. */
-export function normal(value: any): any {
-  if (typeof value !== 'object' || value === null) return value;
-  const entries = Object.entries(value).filter(([, item]) => item !== undefined);
-  return Object.fromEntries(entries.map(([field, item]) => [field, normal(item)]));
-}
-
-const same = (a: any, b: any) => isDeepStrictEqual(normal(a), normal(b));
-
-function effectOf(state: State, versions: Map<string, number>, { method, path, body }: AdminCall): Effect {
-  if (path !== 'configs') {
-    const key = keyAt(decodeURIComponent(path));
-    return new Map([[key, method === 'DELETE' ? undefined : bare(body)]]);
-  }
-  const effect: Effect = new Map();
-  for (const type of TYPES) {
-    const version = body[`${type}_conf_version`];
-    if (version === versions.get(type)) continue;
-    versions.set(type, version);
-    const sent = new Map(entriesIn(body, type));
-    const inSection = (key: string) => typeOf(key).replace('credentials', 'consumers') === type;
-    for (const key of state.keys()) if (inSection(key) && !sent.has(key)) effect.set(key, undefined);
-    const changed = [...sent].filter(([key, item]) => !same(bare(item), state.get(key)));
-    // Sending the routes makes APISIX rebuild its router, whether or not one differs.
-    const pointless = type === 'routes' && changed.length === 0 && ![...effect.keys()].some(inSection);
-    for (const [key, item] of pointless ? sent : changed) effect.set(key, bare(item));
-  }
-  return effect;
-}
+import { effectOf, isGuard, referencesOf, type State, same, typeOf } from './gateway-state.ts';
 
 export function assertLocked(state: State): void {
   for (const [key, body] of state) {

@@ -1,5 +1,7 @@
 import { randomUUID } from 'node:crypto';
+import { isDeepStrictEqual } from 'node:util';
 import type { Gateway } from '../cluster/gateway.ts';
+import type { AdminCall } from '../e2e/support/admin-proxy.ts';
 import { FOREIGN } from './edits.ts';
 
 // A gateway's content as a person sees and changes it, by none of the operator's own code.
@@ -55,6 +57,43 @@ export function referencesOf(key: string, body: any): string[] {
     ['consumers', typeOf(key) === 'credentials' && key.split('/')[1]],
   ];
   return named.filter(([, id]) => id).map((parts) => parts.join('/'));
+}
+
+/** What one accepted request did: bodies by key, undefined for a deletion. */
+type Effect = Map<string, any>;
+
+/** APISIX stores an empty list and an empty map alike. */
+export function normal(value: any): any {
+  if (typeof value !== 'object' || value === null) return value;
+  const entries = Object.entries(value).filter(([, item]) => item !== undefined);
+  return Object.fromEntries(entries.map(([field, item]) => [field, normal(item)]));
+}
+
+export const same = (a: any, b: any) => isDeepStrictEqual(normal(a), normal(b));
+
+export function effectOf(
+  state: State,
+  versions: Map<string, number>,
+  { method, path, body }: Omit<AdminCall, 'type'>,
+): Effect {
+  if (path !== 'configs') {
+    const key = keyAt(decodeURIComponent(path));
+    return new Map([[key, method === 'DELETE' ? undefined : bare(body)]]);
+  }
+  const effect: Effect = new Map();
+  for (const type of TYPES) {
+    const version = body[`${type}_conf_version`];
+    if (version === versions.get(type)) continue;
+    versions.set(type, version);
+    const sent = new Map(entriesIn(body, type));
+    const inSection = (key: string) => typeOf(key).replace('credentials', 'consumers') === type;
+    for (const key of state.keys()) if (inSection(key) && !sent.has(key)) effect.set(key, undefined);
+    const changed = [...sent].filter(([key, item]) => !same(bare(item), state.get(key)));
+    // Sending the routes makes APISIX rebuild its router, whether or not one differs.
+    const pointless = type === 'routes' && changed.length === 0 && ![...effect.keys()].some(inSection);
+    for (const [key, item] of pointless ? sent : changed) effect.set(key, bare(item));
+  }
+  return effect;
 }
 
 export async function readState({ admin, mode }: Gateway): Promise<State> {

@@ -4,9 +4,9 @@ import { trim } from '../../src/api/trim.ts';
 import { Engine, type EngineOptions } from '../../src/engine/engine.ts';
 import { Store } from '../../src/engine/store.ts';
 import { createLog } from '../../src/lib/log.ts';
-import { assertLocked, assertNoneDangles, normal } from './audit.ts';
+import { assertLocked, assertNoneDangles } from './audit.ts';
 import { FOREIGN, LOCKED_PATH, METADATA_CONFIGMAP, REFUSED } from './edits.ts';
-import { isGuard, referencesOf, type State, typeOf } from './gateway-state.ts';
+import { isGuard, normal, referencesOf, type State, typeOf } from './gateway-state.ts';
 
 export const ENGINE_OPTIONS: EngineOptions = {
   installation: 'apisix',
