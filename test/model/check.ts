@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { eventually } from '../cluster/eventually.ts';
-import { readState } from './gateway-state.ts';
-import { Oracle } from './oracle.ts';
+import { readState, type State } from './gateway-state.ts';
+import { checkStatus, Oracle } from './oracle/oracle.ts';
 import type { Witness } from './witness.ts';
 
 export interface Subject {
@@ -25,23 +25,14 @@ export async function check({ witnesses, manifests, restMs, timeoutMs }: Subject
     async () => {
       const objects = await manifests();
       const before = activity(objects);
-      const oracle = new Oracle(objects);
-      const gateways = await Promise.all(
-        witnesses.map(async (witness) => ({
-          witness,
-          byHand: witness.byHand,
-          state: await readState(witness.gateway),
-        })),
-      );
-      const fleet = gateways.map(({ state }) => state);
-      for (const { state, byHand } of gateways) oracle.checkGateway(state, byHand, fleet);
-      oracle.checkStatus(gateways);
+      const byHand = witnesses.map((witness) => witness.byHand);
+      const fleet = await Promise.all(witnesses.map(({ gateway }) => readState(gateway)));
+      const oracles = fleet.map((state, index) => new Oracle(objects, state, byHand[index] as State));
+      for (const oracle of oracles) oracle.checkGateway(fleet);
+      checkStatus(oracles);
       await sleep(restMs);
       assert.equal(activity(await manifests()), before, 'something is written at rest');
-      return () =>
-        gateways.flatMap(({ witness, state, byHand }) =>
-          witness.audit().filter((key) => oracle.isSound(key, state, byHand)),
-        );
+      return () => witnesses.flatMap((witness, index) => witness.audit().filter((key) => oracles[index]?.isSound(key)));
     },
     { timeoutMs, intervalMs: 100 },
   ).then((audit) => audit());

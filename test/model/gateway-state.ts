@@ -30,7 +30,9 @@ export const BY_HAND: State = new Map<string, any>([
 
 export const typeOf = (key: string) => key.slice(0, key.indexOf('/'));
 const idOf = (key: string) => key.slice(key.indexOf('/') + 1);
-export const isGuard = (body: any) => body?.labels?.['apisix-operator/guard'] !== undefined;
+/** A global rule has no labels. */
+export const isGuard = (body: any) =>
+  body?.labels ? 'apisix-operator/guard' in body.labels : body?.plugins?.['fault-injection'] !== undefined;
 /** The path of an object in the Admin API is its key, but for a credential. */
 export const keyAt = (path: string) =>
   path.includes('/credentials/') ? path.replace('consumers', 'credentials') : path;

@@ -143,7 +143,7 @@ function property(mode: GatewayMode) {
 
 describe.each<GatewayMode>(['etcd', 'standalone'])('in %s mode', (mode) => {
   test.concurrent.for(LANES.map((lane) => SEED * LANES.length + lane))(
-    'after any edits and faults, each gateway equals a translation from scratch (seed %i)',
+    'after any edits and faults, each gateway holds what the docs say (seed %i)',
     { timeout: process.env.MODEL_SHRINK ? 0 : RUNS * 60_000 },
     (seed) =>
       fc.assert(property(mode), { seed, numRuns: RUNS, unbiased: true, endOnFailure: !process.env.MODEL_SHRINK }),

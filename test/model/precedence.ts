@@ -68,7 +68,9 @@ function comesFirst(a: Rule, b: Rule): boolean {
     if (isPrefix(ingress) && String(ingress.paths) === String(route.paths)) return a === route;
     if (isPrefix(ingress) && route.exprs.length === 0 && !route.methods) return false;
   } else if (isIngress(a) && isPrefix(a) !== isPrefix(b)) return isPrefix(b);
-  const detail = ({ exprs, methods }: Rule) => [exprs.length + (methods ? 1 : 0), -(methods?.length ?? 100)];
+  const detail = ({ exprs, methods }: Rule) => [exprs.length + (methods ? 1 : 0), -(methods?.length ?? 0)];
+  // Whether no list of methods is fewer methods, or more.
+  if (detail(a)[0] === detail(b)[0] && !a.methods !== !b.methods) return false;
   return (compareRanks(detail(a), detail(b)) || olderFirst(b.owner, a.owner) || b.position - a.position) > 0;
 }
 
