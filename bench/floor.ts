@@ -6,7 +6,7 @@ import { entryJson, SECTIONS } from '../src/apisix/document.ts';
 import { Engine } from '../src/engine/engine.ts';
 import { Store } from '../src/engine/store.ts';
 import { createLog } from '../src/lib/log.ts';
-import { nextStatus } from '../src/status/conditions.ts';
+import { CONDITIONS } from '../src/status/conditions.ts';
 import type { Version } from '../src/sync/version.ts';
 import type { Gateway } from '../test/cluster/gateway.ts';
 import type { KubeApi } from '../test/cluster/kube-api.ts';
@@ -47,7 +47,11 @@ export class Floor implements Subject {
     await this.#write(this.#unsent.splice(0));
     const resources = this.workload.objects.filter(({ kind }) => kind.startsWith('Apisix'));
     await pLimit(AT_ONCE).map(resources, async (resource) => {
-      const status = nextStatus({ ...resource, metadata: { generation: 1 } }, { invalid: false }, false, new Date());
+      const status = CONDITIONS.next(
+        { ...resource, metadata: { generation: 1 } },
+        { invalid: false },
+        { installation: 'apisix', now: new Date() },
+      );
       await this.api.patch(resource.kind, idOf(resource), { status }, 'status');
     });
   }

@@ -16,6 +16,8 @@ export interface ApiKind {
   version: string;
   plural: string;
   namespaced: boolean;
+  /** Every version of its group has the fields that are read. */
+  anyVersion?: boolean;
 }
 
 export interface CustomKind extends ApiKind {
@@ -130,19 +132,23 @@ export const KINDS = {
   Secret: builtIn('', 'v1', 'Secret', 'secrets'),
   ConfigMap: builtIn('', 'v1', 'ConfigMap', 'configmaps'),
   Namespace: builtIn('', 'v1', 'Namespace', 'namespaces', false),
-  ReferenceGrant: builtIn('gateway.networking.k8s.io', 'v1beta1', 'ReferenceGrant', 'referencegrants'),
+  ReferenceGrant: {
+    ...builtIn('gateway.networking.k8s.io', 'v1beta1', 'ReferenceGrant', 'referencegrants'),
+    anyVersion: true,
+  },
 } satisfies Record<string, ApiKind>;
 export type KindName = keyof typeof KINDS;
 
-export function isCustomKind(kind: string): kind is CustomKindName {
-  return Object.hasOwn(CUSTOM_KINDS, kind);
+/** The definition of a kind whose CRD is ours. */
+export function definitionOf(kind: string): CustomKind | undefined {
+  return Object.hasOwn(CUSTOM_KINDS, kind) ? CUSTOM_KINDS[kind as CustomKindName] : undefined;
 }
 
 /** The kind of a manifest, if it is one that the operator reads: other groups have a Service and an Ingress too. */
 export function kindOf(manifest: { apiVersion?: unknown; kind?: unknown }): KindName | undefined {
   const { apiVersion, kind } = manifest;
   if (typeof apiVersion !== 'string' || typeof kind !== 'string' || !Object.hasOwn(KINDS, kind)) return undefined;
-  const known = KINDS[kind as KindName];
-  const anyVersion = kind === 'ReferenceGrant' && apiVersion.startsWith(`${known.group}/`);
+  const known: ApiKind = KINDS[kind as KindName];
+  const anyVersion = known.anyVersion && apiVersion.startsWith(`${known.group}/`);
   return anyVersion || apiVersion === apiVersionOf(known) ? (kind as KindName) : undefined;
 }

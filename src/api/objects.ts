@@ -104,6 +104,15 @@ export interface Objects extends Record<CustomKindName | 'Ingress' | 'IngressCla
 }
 export type AnyObject = Objects[KindName];
 
+/** The names of each kind's indexes. Its row in src/kinds.ts says what an object is filed under. */
+export interface Indexes {
+  /** By `namespace/name`. */
+  EndpointSlice: 'service';
+  ReferenceGrant: 'namespace';
+  /** By each host of its rules, in lower case; a rule for any host is under the empty one. */
+  Ingress: 'host';
+}
+
 /** `Kind/namespace/name`: the key of an object everywhere, the labels in APISIX included. */
 export function keyOf(kind: string, namespace: string, name: string): string {
   return [kind, namespace, name].join('/');

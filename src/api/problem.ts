@@ -8,6 +8,8 @@ export type Reason =
   | 'InvalidSpec'
   | 'BackendNotFound'
   | 'SecretNotFound'
+  | 'SecretUnavailable'
+  | 'ConfigMapUnavailable'
   | 'InvalidSecret'
   | 'ReferenceNotFound'
   | 'RefNotPermitted'
@@ -21,6 +23,13 @@ export interface Problem {
   path: FieldPath;
   /** Follows the field's name, and never quotes a value that may be secret. */
   message: string;
+  /** The key of the object that does not exist, where that is all that is wrong. */
+  missing?: string;
+}
+
+/** Whether it says only that some content could not be fetched, and so nothing of what that content is. */
+export function isUnavailable({ reason }: { reason: string }): boolean {
+  return reason === 'SecretUnavailable' || reason === 'ConfigMapUnavailable';
 }
 
 export function fieldName(path: FieldPath): string {

@@ -1,15 +1,6 @@
 import { asArray, asObject, asText, type JsonObject } from '../lib/json.ts';
-import { isCustomKind, KINDS, type KindName } from './kinds.ts';
-import type {
-  AnyObject,
-  Endpoint,
-  EndpointSlice,
-  Labels,
-  Metadata,
-  ReferenceGrant,
-  Service,
-  Status,
-} from './objects.ts';
+import { KINDS, type KindName } from './kinds.ts';
+import type { AnyObject, Endpoint, EndpointSlice, Labels, Metadata, Service } from './objects.ts';
 
 export const ANNOTATION_PREFIX = 'k8s.apisix.apache.org/';
 export const CLASS_ANNOTATION = 'kubernetes.io/ingress.class';
@@ -77,39 +68,45 @@ function secretData(raw: JsonObject): Record<string, string> {
   return { ...Object.fromEntries(decoded), ...textMap(raw.stringData) };
 }
 
-/** Keeps what the operator reads and nothing else, so that memory stays small and an unrelated edit is no change. */
-export function trim(kind: KindName, raw: JsonObject): AnyObject {
-  const meta = asObject(raw.metadata);
-  const spec = asObject(raw.spec);
-  const name = asText(meta.name);
-  const namespace = KINDS[kind].namespaced ? (text(meta.namespace) ?? 'default') : '';
-  if (isCustomKind(kind) || kind === 'Ingress' || kind === 'IngressClass') {
-    const metadata: Metadata = {
-      name,
-      namespace,
+type Parts = { raw: JsonObject; meta: JsonObject; spec: JsonObject; metadata: Metadata };
+
+function resourceFields({ raw, meta, metadata }: Parts): object {
+  return {
+    metadata: {
+      ...metadata,
       uid: text(meta.uid),
       resourceVersion: text(meta.resourceVersion),
-      generation: meta.generation as number | undefined,
+      generation: meta.generation,
       creationTimestamp: text(meta.creationTimestamp),
       labels: textMap(meta.labels),
       annotations: textMap(meta.annotations, isReadAnnotation),
-    };
-    return { kind, metadata, spec: raw.spec, status: raw.status as Status | undefined };
-  }
-  const metadata: Metadata = { name, namespace };
-  switch (kind) {
-    case 'Service':
-      return { kind, metadata, ...serviceFields(spec, asObject(raw.status)) };
-    case 'EndpointSlice':
-      return { kind, metadata, ...sliceFields(raw, asObject(meta.labels)) };
-    case 'Secret':
-      return { kind, metadata, data: secretData(raw) };
-    case 'ConfigMap':
-      metadata.uid = text(meta.uid);
-      return { kind, metadata, data: textMap(raw.data) ?? {}, binaryData: textMap(raw.binaryData) ?? {} };
-    case 'ReferenceGrant':
-      return { kind, metadata, from: maps(spec.from), to: maps(spec.to) } as ReferenceGrant;
-    default:
-      return { kind, metadata: { name, namespace, labels: textMap(meta.labels) } };
-  }
+    },
+    spec: raw.spec,
+    status: raw.status,
+  };
+}
+
+const labelsOnly = ({ meta, metadata }: Parts): object => ({ metadata: { ...metadata, labels: textMap(meta.labels) } });
+
+/** For the kinds of which less is kept than a whole spec and status. */
+const FIELDS: Partial<Record<KindName, (parts: Parts) => object>> = {
+  Service: ({ raw, spec }) => serviceFields(spec, asObject(raw.status)),
+  EndpointSlice: ({ raw, meta }) => sliceFields(raw, asObject(meta.labels)),
+  Secret: ({ raw }) => ({ data: secretData(raw) }),
+  ConfigMap: ({ raw, meta, metadata }) => ({
+    metadata: { ...metadata, uid: text(meta.uid) },
+    data: textMap(raw.data) ?? {},
+    binaryData: textMap(raw.binaryData) ?? {},
+  }),
+  ReferenceGrant: ({ spec }) => ({ from: maps(spec.from), to: maps(spec.to) }),
+  Pod: labelsOnly,
+  Namespace: labelsOnly,
+};
+
+/** Keeps what the operator reads and nothing else, so that memory stays small and an unrelated edit is no change. */
+export function trim(kind: KindName, raw: JsonObject): AnyObject {
+  const meta = asObject(raw.metadata);
+  const namespace = KINDS[kind].namespaced ? (text(meta.namespace) ?? 'default') : '';
+  const metadata = { name: asText(meta.name), namespace };
+  return { kind, metadata, ...(FIELDS[kind] ?? resourceFields)({ raw, meta, spec: asObject(raw.spec), metadata }) };
 }

@@ -2,13 +2,14 @@ import type { Server } from 'node:net';
 import { Registry } from 'prom-client';
 import packageJson from '../../package.json' with { type: 'json' };
 import { KubeClient } from '../kube/client.ts';
+import { listen } from '../lib/listen.ts';
 import { createLog, type Log, messageOf } from '../lib/log.ts';
+import { probeServer } from '../lib/probe-server.ts';
 import { ClusterSource } from '../operator/cluster-source.ts';
-import { Operator, type OperatorSettings, type Source } from '../operator/operator.ts';
+import { Operator, type OperatorSettings } from '../operator/operator.ts';
+import type { Source } from '../operator/source.ts';
 import { addGauges } from '../server/gauges.ts';
-import { listen } from '../server/listen.ts';
 import { createMetrics } from '../server/metrics.ts';
-import { probeServer } from '../server/probes.ts';
 import { accessOf } from './gateway-settings.ts';
 import type { RunSettings } from './run-settings.ts';
 import { UsageError } from './settings.ts';
@@ -108,7 +109,13 @@ export async function run(settings: RunSettings, adminKey?: string): Promise<voi
   const operator = new Operator(operatorSettings, source, metrics, log);
   addGauges(registry, operator, electionId);
   await startWebhook(settings, operator, registry);
-  const { port } = await listen(probeServer(operator, registry), settings.httpListen, '--http-listen');
+  const probes = probeServer(registry, {
+    '/healthz': () => operator.unhealthiness(),
+    '/readyz': () => operator.unreadiness(),
+    // As in 1.8 of the Go controller, it tells of the gateway.
+    '/apisix/healthz': () => operator.session?.syncers.find(({ state }) => state === 'unavailable')?.error,
+  });
+  const { port } = await listen(probes, settings.httpListen, '--http-listen');
   stopOnSignals(operator, log);
   operator.start();
   log.info({ version: packageJson.version, ingressClass, installation, port }, 'started');

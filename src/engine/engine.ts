@@ -1,20 +1,17 @@
 import { EventEmitter } from 'node:events';
 import { ageOf } from '../api/contest.ts';
-import { isCustomKind } from '../api/kinds.ts';
-import { keyOf, keyOfObject, type Resource, splitKey } from '../api/objects.ts';
+import { keyOfObject, type Resource, splitKey } from '../api/objects.ts';
 import type { Problem } from '../api/problem.ts';
 import type { ApisixObject, Wanted } from '../apisix/objects.ts';
-import type { LabelSelector } from '../lib/label-selector.ts';
+import { attach, isResource, settingKeys, translate } from '../kinds.ts';
 import { type Log, messageOf } from '../lib/log.ts';
 import { kindOfRef, type UpstreamRef } from '../model/upstream-ref.ts';
 import { Desired } from '../sync/desired.ts';
 import { ownerOf, withOwnership } from '../sync/ownership.ts';
 import { bodyOf, type Version } from '../sync/version.ts';
 import { translateUpstreamRef } from '../translate/apisix/upstream.ts';
-import { isOurs, isSelected } from '../translate/shared/classes.ts';
 import type { Lookup, Options } from '../translate/shared/lookup.ts';
 import { Scope, type Translation } from '../translate/shared/scope.ts';
-import { translate } from '../translate/translate.ts';
 import { Arbiter } from './arbiter.ts';
 import { Reads } from './reads.ts';
 import { RecordingLookup } from './recording-lookup.ts';
@@ -26,11 +23,7 @@ import { UpstreamRefs } from './upstream-refs.ts';
 const SLICE_RESOURCES = 200;
 const SLICE_MS = 20;
 
-export interface EngineOptions extends Options {
-  namespaceSelector?: LabelSelector;
-  /** Name of the ConfigMap with plugin metadata, in the operator's namespace. */
-  pluginMetadata?: string;
-}
+export type EngineOptions = Options;
 
 /** What the last translation of a resource of ours found. */
 export interface Report {
@@ -40,9 +33,11 @@ export interface Report {
 }
 
 interface Events {
-  /** A resource was translated, or is ours no more, and then `report` is undefined. */
+  /** A resource was looked at. `report` is undefined if it is not attached to this plane. */
   reported: [source: string, report: Report | undefined, previous: Report | undefined];
   translated: [kind: string];
+  /** Nothing is left to translate for now. */
+  idle: [];
 }
 
 type Result = { resource: Resource; translation: Translation } | undefined;
@@ -50,7 +45,17 @@ type Result = { resource: Resource; translation: Translation } | undefined;
 const NO_PROBLEMS: readonly Problem[] = [];
 const isUpstream = (unit: string): boolean => unit.startsWith('upstreams/');
 
-/** Keeps `desired` equal to a translation of the store, redoing only the units that read what has changed. */
+/** One that could not be fetched is translated all the same, so that it fails and what the gateway has of it stays. */
+function settingAt(key: string, lookup: Lookup): Resource | undefined {
+  const [kind, namespace, name] = splitKey(key);
+  const found = lookup.get(kind, namespace, name);
+  return found ?? (lookup.whyUnavailable(kind, namespace, name) ? { kind, metadata: { namespace, name } } : undefined);
+}
+
+/**
+ * Keeps `desired` equal to a translation of the store for one data plane, redoing only the units that read what has
+ * changed.
+ */
 export class Engine extends EventEmitter<Events> {
   readonly desired: Desired;
   readonly reports = new Map<string, Report>();
@@ -61,7 +66,9 @@ export class Engine extends EventEmitter<Events> {
   private readonly staleResources = new Set<string>();
   /** Units that wait for a Secret or ConfigMap to be fetched. Their last output stands meanwhile. */
   private readonly waiting = new Set<string>();
-  private running = false;
+  /** The results of a batch of changes, which are published only when all of it is translated. */
+  private batch?: Map<string, Result>;
+  private state: 'new' | 'running' | 'stopped' = 'new';
   private scheduled = false;
 
   constructor(
@@ -71,24 +78,32 @@ export class Engine extends EventEmitter<Events> {
   ) {
     super();
     this.desired = new Desired(options.installation);
-    for (const object of store.all()) this.changed(keyOfObject(object));
-    if (options.pluginMetadata) this.invalidate(keyOf('ConfigMap', options.namespace, options.pluginMetadata));
-    store.on('changed', (key) => this.changed(key));
+    for (const object of store.all()) this.onChanged(keyOfObject(object));
+    this.invalidate(...settingKeys(options));
+    store.readers.add(this.reads);
+    store.on('changed', this.onChanged).on('batch', this.onBatch);
   }
 
-  /** Whether all that the store has been told of is fetched and translated. */
+  /** Whether all that the store has been told of is translated, and fetched or given up on. */
   get isCurrent(): boolean {
     return !this.desired.busy && [...this.store.lazy.values()].every(({ loading }) => !loading);
   }
 
+  /** Whether `desired` may lack all that a kind asks for, because that kind has only just become readable. */
+  get isGathering(): boolean {
+    return this.batch !== undefined;
+  }
+
   /** Call once the store is complete. */
   start(): void {
-    this.running = true;
+    if (this.state === 'new') this.state = 'running';
     this.schedule();
   }
 
   stop(): void {
-    this.running = false;
+    this.state = 'stopped';
+    this.store.off('changed', this.onChanged).off('batch', this.onBatch).readers.delete(this.reads);
+    for (const key of this.reads.keys()) this.store.release(key);
   }
 
   /** Does all pending work at once, for a store that is complete and has no lazy kinds. */
@@ -108,7 +123,7 @@ export class Engine extends EventEmitter<Events> {
     const { installation } = this.options;
     const ref = ownerOf(stored, installation) === 'ours' ? labelledRef(stored.body) : undefined;
     if (!ref) return undefined;
-    const lookup = new RecordingLookup(this.store, this.arbiter, stored.id);
+    const lookup = this.lookupFor(stored.id);
     const [upstream] = this.upstreamOf(ref, lookup);
     if (lookup.incomplete || upstream?.id !== stored.id || upstream.failure) return undefined;
     return withOwnership(upstream, installation, sourceOfRef(ref));
@@ -118,9 +133,13 @@ export class Engine extends EventEmitter<Events> {
     this.invalidate(...this.upstreamRefs.hold(upstream.key, new Map()));
   }
 
-  /** Whether the report of a resource is about to be replaced. */
+  /** Whether the report of a resource is about to be made or replaced. */
   isStale(source: string): boolean {
-    return this.staleResources.has(source) || this.waiting.has(source);
+    if (!this.staleResources.has(source) && !this.waiting.has(source) && !this.batch?.has(source)) return false;
+    const resource = this.store.peek(source);
+    return (
+      this.reports.has(source) || (resource !== undefined && attach(resource, this.lookupFor(source), this.options))
+    );
   }
 
   /** The keys of the upstreams that were made with this object. */
@@ -128,11 +147,15 @@ export class Engine extends EventEmitter<Events> {
     return this.reads.readersOf(key).filter(isUpstream);
   }
 
-  private changed(key: string): void {
-    const kind = key.slice(0, key.indexOf('/'));
-    if (kind === 'Ingress' || isCustomKind(kind)) this.invalidate(key);
+  private readonly onChanged = (key: string): void => {
+    if (isResource(key)) this.invalidate(key);
     for (const reader of this.reads.readersOf(key)) this.invalidate(reader);
-  }
+  };
+
+  private readonly onBatch = (): void => {
+    this.batch ??= new Map();
+    this.schedule();
+  };
 
   private invalidate(...units: string[]): void {
     for (const unit of units) {
@@ -143,39 +166,50 @@ export class Engine extends EventEmitter<Events> {
   }
 
   private schedule(): void {
-    if (this.scheduled || !this.running) return;
+    if (this.scheduled || this.state !== 'running') return;
     this.scheduled = true;
     setImmediate(() => {
-      if (this.running) this.slice();
+      if (this.state === 'running') this.slice();
       this.scheduled = false;
       if (this.staleResources.size + this.staleUpstreams.size > 0) this.schedule();
     });
   }
 
   private slice(): void {
-    if (this.staleResources.size > 0) this.translateSomeResources();
+    const gathered = this.isGathering;
+    if (this.staleResources.size > 0 || this.batch) this.translateSomeResources();
     for (const key of this.staleUpstreams) this.translateUpstream(key);
     this.desired.busy = this.staleResources.size + this.waiting.size > 0;
-    if (!this.desired.busy) this.desired.markComplete();
+    if (this.desired.busy) return;
+    this.desired.markComplete();
+    if (gathered) this.desired.emit('opened');
+    this.emit('idle');
   }
 
   private translateSomeResources(): void {
-    const results = new Map<string, Result>();
+    const results = this.batch ?? new Map<string, Result>();
+    const most = results.size + SLICE_RESOURCES;
     const until = performance.now() + SLICE_MS;
     for (const source of this.staleResources) {
-      if (results.size >= SLICE_RESOURCES || performance.now() > until) break;
+      if (results.size >= most || performance.now() > until) break;
       this.translateResource(source, results);
     }
     // Nothing is published before its contests are decided, or a loser would serve for a moment.
     for (let affected = this.arbiter.settle(); affected.size > 0; affected = this.arbiter.settle()) {
       for (const source of affected) this.translateResource(source, results);
     }
+    if (this.batch && this.staleResources.size + this.waiting.size > 0) return;
+    this.batch = undefined;
     for (const [source, result] of results) this.publish(source, result);
+  }
+
+  private lookupFor(unit: string): RecordingLookup {
+    return new RecordingLookup(this.store, this.options, this.arbiter, unit);
   }
 
   /** Runs a unit and records its reads. Returns undefined if it has to wait. */
   private track<T>(unit: string, run: (lookup: Lookup) => T): { value: T } | undefined {
-    const lookup = new RecordingLookup(this.store, this.arbiter, unit);
+    const lookup = this.lookupFor(unit);
     const value = run(lookup);
     for (const key of this.reads.record(unit, lookup.reads)) this.store.release(key);
     if (lookup.incomplete) this.waiting.add(unit);
@@ -186,21 +220,15 @@ export class Engine extends EventEmitter<Events> {
   private translateResource(source: string, results: Map<string, Result>): void {
     this.staleResources.delete(source);
     const tracked = this.track(source, (lookup): Result => {
-      const [kind, namespace, name] = splitKey(source);
-      const resource = kind === 'ConfigMap' ? lookup.get(kind, namespace, name) : this.store.peek(source);
-      if (!resource || !this.serves(resource, lookup)) return undefined;
-      this.emit('translated', kind);
+      const resource = isResource(source) ? this.store.peek(source) : settingAt(source, lookup);
+      if (!resource || !attach(resource, lookup, this.options)) return undefined;
+      this.emit('translated', resource.kind);
       return { resource, translation: this.guarded(resource, lookup, () => translate(resource, lookup, this.options)) };
     });
     if (!tracked) return;
     const { value } = tracked;
     results.set(source, value);
     this.arbiter.update(source, value ? ageOf(value.resource).created : '', value?.translation);
-  }
-
-  private serves(resource: Resource, lookup: Lookup): boolean {
-    if (resource.kind === 'ConfigMap') return true;
-    return isOurs(resource, lookup, this.options) && isSelected(resource.metadata.namespace, lookup, this.options);
   }
 
   /** Confines a fault of ours to the resource that brought it out. */
@@ -229,7 +257,7 @@ export class Engine extends EventEmitter<Events> {
         expires,
       });
     } else this.reports.delete(source);
-    if (result || previous) this.emit('reported', source, this.reports.get(source), previous);
+    this.emit('reported', source, this.reports.get(source), previous);
   }
 
   private translateUpstream(key: string): void {

@@ -16,6 +16,14 @@ export class Reads {
     return dropped.filter((key) => !this.readers.has(key));
   }
 
+  has(key: string): boolean {
+    return this.readers.has(key);
+  }
+
+  keys(): string[] {
+    return this.readers.keys();
+  }
+
   readersOf(key: string): string[] {
     return this.readers.get(key);
   }

@@ -1,18 +1,20 @@
 import type { KindName } from '../api/kinds.ts';
-import { type EndpointSlice, keyOf, type Objects, type ReferenceGrant } from '../api/objects.ts';
-import { LOADING } from '../kube/on-demand.ts';
-import type { Lookup, Rival, Standing } from '../translate/shared/lookup.ts';
+import { type AnyObject, type Indexes, keyOf, type Objects } from '../api/objects.ts';
+import { KIND_TABLE } from '../kinds.ts';
+import { LOADING } from '../lib/loading.ts';
+import type { Lookup, Options, Rival, Standing } from '../translate/shared/lookup.ts';
 import type { Arbiter } from './arbiter.ts';
-import { grantsKey, type Store, slicesKey } from './store.ts';
+import { indexKey, type Store } from './store.ts';
 
 /** The lookup of one run of one unit. It notes every read, of what is absent too. */
 export class RecordingLookup implements Lookup {
   readonly reads = new Set<string>();
-  /** Something that it read is still being fetched, so the result means nothing yet. */
+  /** Something that it read is about to arrive, so the result means nothing yet. */
   incomplete = false;
 
   constructor(
     private readonly store: Store,
+    private readonly plane: Options,
     private readonly arbiter: Arbiter,
     private readonly unit: string,
   ) {}
@@ -20,17 +22,18 @@ export class RecordingLookup implements Lookup {
   get<K extends KindName>(kind: K, namespace: string, name: string): Objects[K] | undefined {
     this.reads.add(keyOf(kind, namespace, name));
     const object = this.store.get(kind, namespace, name);
-    if (object !== LOADING) return object as Objects[K] | undefined;
-    this.incomplete = true;
+    if (object !== LOADING) return object && this.shows(object) ? (object as Objects[K]) : undefined;
+    if (!this.whyUnavailable(kind, namespace, name)) this.incomplete = true;
     return undefined;
   }
 
-  endpointSlices(namespace: string, service: string): EndpointSlice[] {
-    return this.group(slicesKey(namespace, service)) as EndpointSlice[];
+  list<K extends keyof Indexes>(kind: K, index: Indexes[K], value: string): Objects[K][] {
+    this.reads.add(indexKey(kind, index, value));
+    return this.store.list(kind, index, value).filter((object) => this.shows(object));
   }
 
-  referenceGrants(namespace: string): ReferenceGrant[] {
-    return this.group(grantsKey(namespace)) as ReferenceGrant[];
+  whyUnavailable(kind: KindName, namespace: string, name: string): string | undefined {
+    return this.store.lazy.get(kind)?.whyUnavailable(namespace, name);
   }
 
   rival(slot: string): Rival | undefined {
@@ -41,8 +44,10 @@ export class RecordingLookup implements Lookup {
     return this.arbiter.standing(routeId);
   }
 
-  private group(key: string): unknown[] {
-    this.reads.add(key);
-    return this.store.group(key);
+  /** A tenant's plane sees only its own resources, so that no reference can carry another's keys into it. */
+  private shows(object: AnyObject): boolean {
+    const { serve } = KIND_TABLE[object.kind];
+    if (this.plane.flagsClass === undefined || !serve || serve.setting) return true;
+    return serve.attach(object, this, this.plane);
   }
 }

@@ -1,32 +1,47 @@
 import { EventEmitter } from 'node:events';
 import type { KindName } from '../api/kinds.ts';
-import { type AnyObject, type EndpointSlice, keyOf, keyOfObject, type Resource, splitKey } from '../api/objects.ts';
-import type { LOADING } from '../kube/on-demand.ts';
+import {
+  type AnyObject,
+  type Indexes,
+  keyOf,
+  keyOfObject,
+  type Objects,
+  type Resource,
+  splitKey,
+} from '../api/objects.ts';
+import { KIND_TABLE } from '../kinds.ts';
 import { sameJson } from '../lib/json.ts';
+import type { LOADING } from '../lib/loading.ts';
 import { MultiMap } from '../lib/multi-map.ts';
+import type { Reads } from './reads.ts';
 
 /** A kind whose objects are fetched only when read. */
 export interface LazyKind {
   get(namespace: string, name: string): AnyObject | typeof LOADING | undefined;
   has(namespace: string, name: string): boolean;
+  /** For one that is still loading: why it is no longer worth waiting for. */
+  whyUnavailable(namespace: string, name: string): string | undefined;
   release(namespace: string, name: string): void;
   readonly loading: boolean;
 }
 
 interface Events {
-  /** What is read by this key is another than before. `old` is the object that was there. */
-  changed: [key: string, old?: AnyObject];
+  /** What is read by this key, of an object or of an index, is another than before. */
+  changed: [key: string];
   /** Only the status of a resource has changed. */
   status: [key: string];
+  /** The changes that follow at once must reach a gateway together. */
+  batch: [];
 }
 
-export const slicesKey = (namespace: string, service: string): string => keyOf('EndpointSlices', namespace, service);
-export const grantsKey = (namespace: string): string => keyOf('ReferenceGrants', namespace, '');
+export const indexKey = <K extends keyof Indexes>(kind: K, index: Indexes[K], value: string): string =>
+  `${kind}.${index}/${value}`;
 
-/** The key of the list that an object is read through, for kinds that are not read by name. */
-function groupOf(object: AnyObject | undefined): string | undefined {
-  if (object?.kind === 'EndpointSlice') return slicesKey(object.metadata.namespace, (object as EndpointSlice).service);
-  return object?.kind === 'ReferenceGrant' ? grantsKey(object.metadata.namespace) : undefined;
+function indexKeysOf(object: AnyObject | undefined): string[] {
+  if (!object) return [];
+  return Object.entries(KIND_TABLE[object.kind].indexes ?? {}).flatMap(([index, valuesOf]) =>
+    valuesOf(object as never).map((value) => indexKey(object.kind as never, index as never, value)),
+  );
 }
 
 function sameContent(a: Resource, b: Resource): boolean {
@@ -43,11 +58,19 @@ function sameContent(a: Resource, b: Resource): boolean {
   return sameJson(content(a), content(b));
 }
 
-/** The current objects, wherever they come from. */
+/** The current objects, wherever they come from. All data planes share one. */
 export class Store extends EventEmitter<Events> {
   readonly lazy = new Map<KindName, LazyKind>();
+  /** What each data plane has read. */
+  readonly readers = new Set<Reads>();
   private readonly objects = new Map<string, AnyObject>();
-  private readonly groups = new MultiMap();
+  private readonly indexes = new MultiMap();
+
+  constructor() {
+    super();
+    // Each data plane listens.
+    this.setMaxListeners(0);
+  }
 
   set(object: AnyObject): void {
     const key = keyOfObject(object);
@@ -84,28 +107,28 @@ export class Store extends EventEmitter<Events> {
     return lazy ? lazy.get(namespace, name) : this.objects.get(keyOf(kind, namespace, name));
   }
 
-  group(key: string): AnyObject[] {
-    return this.groups.get(key).flatMap((member) => this.objects.get(member) ?? []);
+  list<K extends keyof Indexes>(kind: K, index: Indexes[K], value: string): Objects[K][] {
+    const keys = this.indexes.get(indexKey(kind, index, value)).sort();
+    return keys.map((key) => this.objects.get(key) as Objects[K]);
   }
 
   all(): Iterable<AnyObject> {
     return this.objects.values();
   }
 
-  /** Nothing reads this key any more. */
+  /** Forgets fetched content, unless some data plane still reads it. */
   release(key: string): void {
     const [kind, namespace, name] = splitKey(key);
-    this.lazy.get(kind)?.release(namespace, name);
+    const lazy = this.lazy.get(kind);
+    if (lazy && ![...this.readers].some((reads) => reads.has(key))) lazy.release(namespace, name);
   }
 
   private replace(key: string, object: AnyObject | undefined): void {
-    const old = this.objects.get(key);
-    const [from, to] = [groupOf(old), groupOf(object)];
+    const [from, to] = [indexKeysOf(this.objects.get(key)), indexKeysOf(object)];
     if (object) this.objects.set(key, object);
     else this.objects.delete(key);
-    if (from) this.groups.delete(from, key);
-    if (to) this.groups.add(to, key);
-    if (from && to && from !== to) this.emit('changed', from);
-    this.emit('changed', to ?? from ?? key, old);
+    for (const entry of from) this.indexes.delete(entry, key);
+    for (const entry of to) this.indexes.add(entry, key);
+    for (const changed of new Set([key, ...from, ...to])) this.emit('changed', changed);
   }
 }

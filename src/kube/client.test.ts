@@ -81,9 +81,13 @@ test('a status patch that met a conflict is not repeated once the lead is lost',
   const server = await scriptedServer((request) =>
     request.incoming.method === 'PATCH' ? request.answer(409) : request.answer(200, widget('a', '2')),
   );
-  const patched = server
-    .client()
-    .patchStatus(WIDGETS, widget('a', '1').metadata, {}, () => server.requests.length === 0);
+  const patched = server.client().patchStatus(
+    WIDGETS,
+    widget('a', '1').metadata,
+    {},
+    () => ({}),
+    () => server.requests.length === 0,
+  );
   await expect(patched).rejects.toThrow('not the leader');
   expect(server.requests.map(({ incoming }) => incoming.method)).toEqual(['PATCH', 'GET']);
 });

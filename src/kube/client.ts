@@ -176,28 +176,37 @@ export class KubeClient {
   }
 
   /**
-   * Merges into the status of this very object: one that was deleted or recreated is left alone.
-   * It takes one request if the target's resourceVersion is current, and three if not.
+   * Merges into the status of this very object: one that was deleted or recreated is left alone. If it has changed
+   * meanwhile, `again` gives the status for the fresh object, or undefined for none. Returns what was written.
    */
-  async patchStatus(
+  async patchStatus<S extends object>(
     resource: ApiResource,
-    target: ObjectMeta,
-    status: object,
+    { namespace, name, uid, resourceVersion }: ObjectMeta,
+    first: S,
+    again: (fresh: KubeObject) => S | undefined,
     mayWrite = (): boolean => true,
-  ): Promise<void> {
-    const path = `${objectPath(resource, target.namespace, target.name)}/status`;
+  ): Promise<S | undefined> {
+    const path = `${objectPath(resource, namespace, name)}/status`;
     // The server ignores a uid in a custom resource's status patch, so a version of that uid is the guard.
-    let resourceVersion = target.resourceVersion ?? (await this.#versionNow(resource, target));
-    for (let attempt = 1; resourceVersion !== undefined; attempt++) {
+    let patch = { metadata: { resourceVersion }, status: first };
+    for (let attempt = 1; ; attempt++) {
       if (!mayWrite()) throw new Error('this replica is not the leader');
-      const body = { type: MERGE_PATCH, value: { metadata: { resourceVersion }, status } };
+      let refusal: unknown;
       try {
-        return await this.#transport.stream({ method: 'PATCH', path, accept: METADATA, body }, () => {});
+        if (patch.metadata.resourceVersion !== undefined) {
+          const body = { type: MERGE_PATCH, value: patch };
+          await this.#transport.stream({ method: 'PATCH', path, accept: METADATA, body }, () => {});
+          return patch.status;
+        }
       } catch (error) {
         if (!hasStatus(error, 404, 409)) throw error;
-        resourceVersion = await this.#versionNow(resource, target);
-        if (resourceVersion !== undefined && attempt === STATUS_ATTEMPTS) throw error;
+        refusal = error;
       }
+      const fresh = await this.get(resource, namespace, name);
+      const status = fresh && (!uid || fresh.metadata.uid === uid) ? again(fresh) : undefined;
+      if (!fresh || !status) return undefined;
+      if (attempt === STATUS_ATTEMPTS) throw refusal;
+      patch = { metadata: { resourceVersion: fresh.metadata.resourceVersion }, status };
     }
   }
 
@@ -214,12 +223,6 @@ export class KubeClient {
   /** Fails every running request and closes the connections. */
   async close(): Promise<void> {
     this.#transport.close();
-  }
-
-  /** Undefined if the object is gone, or another has taken its name. */
-  async #versionNow(resource: ApiResource, { namespace, name, uid }: ObjectMeta): Promise<string | undefined> {
-    const live = await this.get(resource, namespace, name, { metadataOnly: true });
-    return !uid || live?.metadata.uid === uid ? live?.metadata.resourceVersion : undefined;
   }
 
   async #object<T>(resource: ApiResource, call: Call): Promise<T> {

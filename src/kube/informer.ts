@@ -18,12 +18,17 @@ const HEALTHY_WATCH_MS = 1000;
 /** The kind is gone, or our version is older than the server's history or, after a restore, newer. */
 const NEEDS_RELIST = [404, 410, 504];
 
+/** `absent` and `forbidden` count as listed, and are looked into again now and then. */
+export type Presence = 'unlisted' | 'present' | 'absent' | 'forbidden';
+
 export interface InformerOptions extends Selection {
   client: KubeClient;
   resource: ApiResource;
   log: Log;
   /** A kind that is not installed counts as synced and empty, until its CRD appears. */
   optional?: boolean;
+  /** A kind that we may not list counts as synced too. What was known of it stays. */
+  dispensable?: boolean;
   /** The longest that one watch request lasts, and so the longest that it can be silent unnoticed. */
   watchSeconds?: number;
   onSet(object: KubeObject): void;
@@ -31,6 +36,10 @@ export interface InformerOptions extends Selection {
   onDelete(namespace: string, name: string): void;
   /** Called once, after the first complete list. */
   onSynced(): void;
+  /** Follows the list that showed the change. */
+  onPresence?(now: Presence, before: Presence): void;
+  /** For each failure that will be retried. */
+  onFailure?(error: unknown): void;
 }
 
 /** Lists and watches one kind until stopped, whatever fails. It keeps versions only: the caller stores the objects. */
@@ -43,8 +52,7 @@ export class Informer {
   #awaitingList: (() => void)[] = [];
   #loop: Promise<void> | undefined;
   #resumeFrom: string | undefined;
-  #absent = false;
-  #synced = false;
+  #presence: Presence = 'unlisted';
   #lastContact = performance.now();
   #lastAttempt = performance.now();
 
@@ -54,7 +62,11 @@ export class Informer {
   }
 
   get synced(): boolean {
-    return this.#synced;
+    return this.#presence !== 'unlisted';
+  }
+
+  get presence(): Presence {
+    return this.#presence;
   }
 
   /** When the server last sent data. A healthy, quiet watch lets up to a minute pass. */
@@ -112,16 +124,21 @@ export class Informer {
         if (signal.aborted) continue;
         // A watch that cannot resume is routine, and the list will tell if more is wrong.
         if (this.#resumeFrom !== undefined && hasStatus(error, ...NEEDS_RELIST)) this.#resumeFrom = undefined;
-        else this.#failures.failed(error);
+        else {
+          if (this.#isDispensedWith(error)) this.#resumeFrom = undefined;
+          this.#failures.failed(error);
+          this.#options.onFailure?.(error);
+        }
       }
       failures = performance.now() - watchBegan > HEALTHY_WATCH_MS ? 0 : failures + 1;
       if (failures > 0) await pause(backoffMs(failures, RETRY_BASE_MS, RETRY_CAP_MS), signal);
     }
   }
 
-  /** Reports what differs from the last known state. Returns undefined for an optional kind that is absent. */
+  /** Reports what differs from the last known state. Returns undefined for a kind that is absent or forbidden. */
   async #list(): Promise<string | undefined> {
-    const { client, resource } = this.#options;
+    const { client, resource, log } = this.#options;
+    const before = this.#presence;
     const vanished = new Set(this.#versions.keys());
     let version: string | undefined;
     try {
@@ -130,19 +147,25 @@ export class Informer {
         vanished.delete(keyOf(object));
         this.#set(object);
       });
-      if (this.#absent) this.#options.log.info(`${resource.kind} is now installed`);
-      this.#absent = false;
+      if (before === 'absent') log.info(`${resource.kind} is now installed`);
+      if (before === 'forbidden') log.info(`${resource.kind} may now be read`);
+      this.#presence = 'present';
     } catch (error) {
-      if (!hasStatus(error, 404)) throw error;
-      if (!this.#absent) await this.#confirmAbsent(error);
+      const forbidden = this.#isDispensedWith(error);
+      if (!forbidden && !hasStatus(error, 404)) throw error;
+      if (!forbidden && before !== 'absent') await this.#confirmAbsent(error);
+      if (forbidden && before !== 'forbidden')
+        log.warn(
+          `${resource.kind} is not served, as the operator may not list ${resource.plural}; add that to its role`,
+        );
+      this.#presence = forbidden ? 'forbidden' : 'absent';
+      this.#failures.succeeded();
     }
     this.#lastContact = performance.now();
-    if (this.#absent) this.#failures.succeeded();
-    for (const key of this.#absent ? this.#versions.keys() : vanished) this.#delete(key);
-    if (!this.#synced) {
-      this.#synced = true;
-      this.#notify('', () => this.#options.onSynced());
-    }
+    const now = this.#presence;
+    if (now !== 'forbidden') for (const key of now === 'absent' ? this.#versions.keys() : vanished) this.#delete(key);
+    if (now !== before) this.#notify('', () => this.#options.onPresence?.(now, before));
+    if (before === 'unlisted') this.#notify('', () => this.#options.onSynced());
     return version;
   }
 
@@ -152,7 +175,10 @@ export class Informer {
     const problem = `${resource.kind} (${apiVersionOf(resource)}) is not installed in the cluster`;
     if (!optional) throw new Error(`${problem}; apply its CRD`);
     log.info(`${problem}; it will be picked up if its CRD is applied`);
-    this.#absent = true;
+  }
+
+  #isDispensedWith(error: unknown): boolean {
+    return Boolean(this.#options.dispensable) && hasStatus(error, 403);
   }
 
   #watch(resourceVersion: string, onOpen: () => void): Promise<void> {

@@ -27,10 +27,12 @@ export function findAccess(kubeconfig: string | undefined, env: NodeJS.ProcessEn
   if (host && existsSync(join(account, 'token'))) return inCluster(host, env.KUBERNETES_SERVICE_PORT || '443', account);
   const usual = join(env.HOME ?? homedir(), '.kube', 'config');
   if (existsSync(usual)) return fromFiles([usual]);
-  throw new Error(
-    host
-      ? `this Pod has no service account token in ${account}; set automountServiceAccountToken: true, or pass --kubeconfig`
-      : `no Kubernetes cluster is configured: this is not a Pod and ${usual} does not exist; pass --kubeconfig or set KUBECONFIG`,
+  if (host)
+    throw new Error(
+      `this Pod has no service account token in ${account}; set automountServiceAccountToken: true, or pass --kubeconfig`,
+    );
+  throw new NoClusterError(
+    `no Kubernetes cluster is configured: this is not a Pod and ${usual} does not exist; pass --kubeconfig or set KUBECONFIG`,
   );
 }
 
@@ -77,3 +79,6 @@ function fromFiles(paths: string[]): Access {
   }
   return { server: new URL(server), cluster, user, namespace: context.namespace ?? undefined };
 }
+
+/** Nothing names a cluster, which is not the same as naming one badly. */
+export class NoClusterError extends Error {}

@@ -1,19 +1,25 @@
-import type { Log } from '../lib/log.ts';
+import { LOADING } from '../lib/loading.ts';
+import { type Log, messageOf } from '../lib/log.ts';
+import { hasStatus } from './answers.ts';
 import type { KubeClient } from './client.ts';
 import type { ApiResource, KubeObject } from './types.ts';
 import { type QueueMetrics, WorkQueue } from './work-queue.ts';
 
-export const LOADING = Symbol('loading');
+const AT_ONCE = 16;
+const SLOW = 'the API server is slow to answer; the operator keeps trying';
 
 export interface OnDemandOptions<T> {
   client: KubeClient;
   resource: ApiResource;
   log: Log;
   metrics?: QueueMetrics;
+  /** How long a fetch may be in flight before its readers go on without it. Default: for ever. */
+  patienceMs?: number;
   /** Makes what is kept of an object. */
   keep(object: KubeObject): T;
-  /** What `get` gives for this name has changed. */
+  /** What `get` or `whyUnavailable` gives for this name, or `loading`, has changed. */
   onChange(namespace: string, name: string): void;
+  onFailure?(error: unknown): void;
 }
 
 /**
@@ -23,11 +29,21 @@ export interface OnDemandOptions<T> {
 export class OnDemand<T> {
   private readonly existing = new Set<string>();
   private readonly wanted = new Map<string, T | typeof LOADING | undefined>();
+  /** The fetches that are worth waiting for, and why each of the others is not. All are retried until they succeed. */
+  private readonly awaited = new Set<string>();
+  private readonly unavailable = new Map<string, string>();
+  private readonly overdue = new Set<string>();
   private readonly queue: WorkQueue;
 
   constructor(private readonly options: OnDemandOptions<T>) {
     const { resource, log, metrics } = options;
-    this.queue = new WorkQueue({ name: resource.plural, concurrency: 16, work: (key) => this.load(key), log, metrics });
+    this.queue = new WorkQueue({
+      name: resource.plural,
+      concurrency: AT_ONCE,
+      work: (key) => this.load(key),
+      log,
+      metrics,
+    });
   }
 
   /** The last content that was read stays until its successor has arrived. */
@@ -35,7 +51,7 @@ export class OnDemand<T> {
     const key = `${namespace}/${name}`;
     if (!this.wanted.has(key)) {
       this.wanted.set(key, this.existing.has(key) ? LOADING : undefined);
-      if (this.existing.has(key)) this.queue.add(key);
+      if (this.existing.has(key)) this.request(key);
     }
     return this.wanted.get(key);
   }
@@ -45,14 +61,19 @@ export class OnDemand<T> {
     return this.existing.has(`${namespace}/${name}`);
   }
 
-  /** Whether some content is still on its way. */
+  /** The cause and cure, while fetching it fails or takes too long. */
+  whyUnavailable(namespace: string, name: string): string | undefined {
+    return this.unavailable.get(`${namespace}/${name}`);
+  }
+
+  /** Whether some content is about to arrive. */
   get loading(): boolean {
-    return !this.queue.idle;
+    return this.awaited.size > 0;
   }
 
   /** Nobody needs this one any more. */
   release(namespace: string, name: string): void {
-    this.wanted.delete(`${namespace}/${name}`);
+    for (const keys of [this.wanted, this.awaited, this.unavailable]) keys.delete(`${namespace}/${name}`);
   }
 
   set({ metadata }: KubeObject): void {
@@ -60,30 +81,64 @@ export class OnDemand<T> {
     this.existing.add(key);
     if (!this.wanted.has(key)) return;
     if (this.wanted.get(key) === undefined) this.wanted.set(key, LOADING);
-    this.queue.add(key);
+    this.request(key);
   }
 
   delete(namespace: string, name: string): void {
     this.existing.delete(`${namespace}/${name}`);
-    this.update(namespace, name, undefined);
+    this.update(`${namespace}/${name}`, undefined);
   }
 
   stop(): Promise<void> {
     return this.queue.stop();
   }
 
-  private async load(key: string): Promise<void> {
-    if (!this.wanted.has(key)) return;
-    const [namespace = '', name = ''] = key.split('/');
-    const object = await this.options.client.get(this.options.resource, namespace, name);
-    // It may have been deleted while the answer was on its way.
-    this.update(namespace, name, object && this.existing.has(key) ? this.options.keep(object) : undefined);
+  private request(key: string): void {
+    if (this.overdue.size >= AT_ONCE) this.unavailable.set(key, SLOW);
+    if (!this.unavailable.has(key)) this.awaited.add(key);
+    this.queue.add(key);
   }
 
-  private update(namespace: string, name: string, content: T | undefined): void {
-    const key = `${namespace}/${name}`;
+  private async load(key: string): Promise<void> {
+    if (!this.wanted.has(key)) return;
+    const { client, resource, patienceMs, keep, onFailure } = this.options;
+    const timer = patienceMs === undefined ? undefined : setTimeout(() => this.becameOverdue(key), patienceMs);
+    try {
+      const object = await client.get(resource, ...namesIn(key));
+      // It may have been deleted while the answer was on its way.
+      this.update(key, object && this.existing.has(key) ? keep(object) : undefined);
+    } catch (error) {
+      onFailure?.(error);
+      const forbidden = `the operator may not read it; give its role "get" on ${resource.plural}`;
+      this.giveUp(key, hasStatus(error, 403) ? forbidden : `${messageOf(error)}; the operator keeps trying`);
+      throw error;
+    } finally {
+      clearTimeout(timer);
+      this.overdue.delete(key);
+    }
+  }
+
+  private becameOverdue(key: string): void {
+    this.overdue.add(key);
+    // With every worker held up, those in line have no better prospect.
+    const affected = this.overdue.size >= AT_ONCE ? [...this.awaited] : [key];
+    for (const one of affected) if (this.awaited.has(one)) this.giveUp(one, SLOW);
+  }
+
+  private giveUp(key: string, why: string): void {
+    if (!this.wanted.has(key) || !this.existing.has(key) || this.unavailable.get(key) === why) return;
+    this.awaited.delete(key);
+    this.unavailable.set(key, why);
+    this.options.onChange(...namesIn(key));
+  }
+
+  private update(key: string, content: T | undefined): void {
     if (!this.wanted.has(key)) return;
     this.wanted.set(key, content);
-    this.options.onChange(namespace, name);
+    this.awaited.delete(key);
+    this.unavailable.delete(key);
+    this.options.onChange(...namesIn(key));
   }
 }
+
+const namesIn = (key: string): [namespace: string, name: string] => key.split('/') as [string, string];

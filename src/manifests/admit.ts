@@ -1,5 +1,5 @@
 import { type Field, specFields } from '../api/crd.ts';
-import { CUSTOM_KINDS, isCustomKind, type KindName, kindOf } from '../api/kinds.ts';
+import { definitionOf, type KindName, kindOf } from '../api/kinds.ts';
 import type { AnyObject } from '../api/objects.ts';
 import type { Problem } from '../api/problem.ts';
 import { trim } from '../api/trim.ts';
@@ -26,8 +26,9 @@ function applySchema(field: Field | undefined, value: unknown): unknown {
 }
 
 function withSchema(kind: KindName, object: JsonObject): JsonObject {
-  if (!isCustomKind(kind)) return object;
-  const fields = fieldsByKind.get(kind) ?? specFields(CUSTOM_KINDS[kind]);
+  const definition = definitionOf(kind);
+  if (!definition) return object;
+  const fields = fieldsByKind.get(kind) ?? specFields(definition);
   fieldsByKind.set(kind, fields);
   return { ...object, spec: applySchema(fields, object.spec), status: undefined };
 }

@@ -1,5 +1,5 @@
 import { isIP } from 'node:net';
-import { CUSTOM_KINDS, GROUP, isCustomKind, KINDS, kindOf } from '../api/kinds.ts';
+import { CUSTOM_KINDS, definitionOf, GROUP, KINDS, kindOf } from '../api/kinds.ts';
 import type { FieldPath, Problem } from '../api/problem.ts';
 import { apiVersionOf } from '../lib/api-version.ts';
 import { didYouMean, nearest } from '../lib/did-you-mean.ts';
@@ -21,8 +21,7 @@ const invalid = (path: FieldPath, message: string): Problem => ({ reason: 'Inval
 
 /** Whether `convert` brings it up to date. */
 export function isOldVersion({ apiVersion, kind }: JsonObject): boolean {
-  const name = String(kind);
-  return OLD_VERSIONS.includes(String(apiVersion)) && isCustomKind(name) && CUSTOM_KINDS[name].version === 'v2';
+  return OLD_VERSIONS.includes(String(apiVersion)) && definitionOf(String(kind))?.version === 'v2';
 }
 
 /** For a manifest that the operator does not read: whether it was meant to be one. */
@@ -30,7 +29,8 @@ function typeProblem(object: JsonObject): Problem | undefined {
   const [apiVersion, kind] = [String(object.apiVersion ?? ''), String(object.kind ?? '')];
   if (isOldVersion(object))
     return invalid(['apiVersion'], `${apiVersion} is no longer served; run "apisix-operator convert" on this file`);
-  if (isCustomKind(kind)) return invalid(['apiVersion'], `must be ${apiVersionOf(CUSTOM_KINDS[kind])}`);
+  const ours = definitionOf(kind);
+  if (ours) return invalid(['apiVersion'], `must be ${apiVersionOf(ours)}`);
   const builtIn = Object.values(KINDS).find((known) => known.kind === kind);
   // Other groups have a Service and an Ingress too.
   const group = apiVersion.slice(0, Math.max(0, apiVersion.indexOf('/')));
@@ -75,8 +75,23 @@ function* addressProblems({ subsets }: JsonObject): Generator<Problem> {
   }
 }
 
+function* secretProblems({ data, stringData }: JsonObject): Generator<Problem> {
+  yield* textMap(data, ['data'], true);
+  yield* textMap(stringData, ['stringData']);
+}
+
+const topFields = (object: JsonObject): Iterable<Problem> => unknownFields(object, TOP_FIELDS, []);
+
+/** What is checked of each kind besides its metadata. */
+const CHECKS: Record<string, (object: JsonObject) => Iterable<Problem>> = {
+  ...Object.fromEntries(Object.keys(CUSTOM_KINDS).map((kind) => [kind, topFields])),
+  Ingress: topFields,
+  Service: topFields,
+  Endpoints: addressProblems,
+  Secret: secretProblems,
+};
+
 function* problemsOf(object: JsonObject): Generator<Problem> {
-  const kind = String(object.kind);
   const { name, namespace, labels, annotations } = asObject(object.metadata);
   for (const [field, value] of Object.entries({ name, namespace: namespace ?? '' })) {
     if (field === 'namespace' && value === '') continue;
@@ -89,12 +104,7 @@ function* problemsOf(object: JsonObject): Generator<Problem> {
   yield* unknownFields(object.metadata, METADATA_FIELDS, ['metadata']);
   yield* textMap(labels, ['metadata', 'labels']);
   yield* textMap(annotations, ['metadata', 'annotations']);
-  if (isCustomKind(kind) || kind === 'Ingress' || kind === 'Service') yield* unknownFields(object, TOP_FIELDS, []);
-  if (kind === 'Endpoints') yield* addressProblems(object);
-  if (kind === 'Secret') {
-    yield* textMap(object.data, ['data'], true);
-    yield* textMap(object.stringData, ['stringData']);
-  }
+  yield* CHECKS[String(object.kind)]?.(object) ?? [];
 }
 
 /** Nothing for a manifest that is sound, or of an unrelated kind. Any problem but a warning keeps it out. */

@@ -3,3 +3,6 @@ export interface Outcome {
   reason: string;
   message: string;
 }
+
+/** The reason while no pod of a data plane can be written. */
+export const GATEWAY_UNAVAILABLE = 'GatewayUnavailable';

@@ -1,6 +1,6 @@
 import { isIP } from 'node:net';
-import { type Address, type EndpointSlice, keyOf, type Service } from '../api/objects.ts';
-import { type Store, slicesKey } from '../engine/store.ts';
+import { type Address, keyOf, type Service } from '../api/objects.ts';
+import { indexKey, type Store } from '../engine/store.ts';
 import { unique } from '../lib/json.ts';
 
 export interface ServiceName {
@@ -17,6 +17,8 @@ export interface AdminService extends ServiceName {
 const ADMIN_PORT = 9180;
 
 export const serviceKey = ({ namespace, name }: ServiceName): string => keyOf('Service', namespace, name);
+export const slicesKey = ({ namespace, name }: ServiceName): string =>
+  indexKey('EndpointSlice', 'service', `${namespace}/${name}`);
 
 function reachedAt({ type, addresses, externalName, clusterIP }: Service): string[] {
   // A load balancer is waited for: DNS controllers would publish whatever stood in for it.
@@ -45,7 +47,7 @@ export function adminUrls(store: Store, admin: AdminService): string[] {
   const port = admin.port
     ? ports.find(({ name, port }) => name === admin.port || String(port) === admin.port)
     : (ports.find(({ name, port }) => name.includes('admin') || port === ADMIN_PORT) ?? ports[0]);
-  const slices = store.group(slicesKey(admin.namespace, admin.name)) as EndpointSlice[];
+  const slices = store.list('EndpointSlice', 'service', `${admin.namespace}/${admin.name}`);
   const urls = slices
     .filter(({ addressType }) => addressType === (service?.ipFamily ?? addressType))
     .flatMap(({ ports: targets, endpoints }) => {

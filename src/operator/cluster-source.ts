@@ -1,18 +1,19 @@
 import { randomBytes } from 'node:crypto';
 import { hostname } from 'node:os';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { KINDS } from '../api/kinds.ts';
-import { type Resource, type Status, splitKey } from '../api/objects.ts';
+import type { Status } from '../api/objects.ts';
+import { trim } from '../api/trim.ts';
 import type { KubeClient } from '../kube/client.ts';
 import { Election } from '../kube/election.ts';
 import { EventRecorder } from '../kube/events.ts';
-import type { Informer } from '../kube/informer.ts';
+import type { KubeObject } from '../kube/types.ts';
 import { apiVersionOf } from '../lib/api-version.ts';
-import { type Operator, type Source, STUCK_MS } from './operator.ts';
-import type { Publisher } from './reporter.ts';
+import { type Operator, STUCK_MS } from './operator.ts';
+import type { Source } from './source.ts';
 import { Watches } from './watches.ts';
 
-const CATCH_UP_POLL_MS = 20;
+/** After this, the readers of a Secret or ConfigMap fail, so that they hold up nothing else. */
+const FETCH_PATIENCE_MS = 500;
 
 export interface ClusterSettings {
   electionId: string;
@@ -22,19 +23,11 @@ export interface ClusterSettings {
   silent?: boolean;
 }
 
-/** With `--watch-namespace`, a resource elsewhere cannot be seen to be gone, and unknown is not empty. */
-export function isWatched(namespaces: string[], source: string | undefined): boolean {
-  const [kind, namespace] = splitKey(source ?? '');
-  return namespaces.length === 0 || !namespace || kind === 'ConfigMap' || namespaces.includes(namespace);
-}
-
 /** The operator's ties to Kubernetes: watches, the Lease, status and events. */
 export class ClusterSource implements Source {
   watches?: Watches;
   private election?: Election;
   private events?: EventRecorder;
-  private depositions = 0;
-  private catchingUp = 0;
 
   constructor(
     readonly client: KubeClient,
@@ -43,18 +36,22 @@ export class ClusterSource implements Source {
 
   start(operator: Operator): void {
     const { client } = this;
-    const { engine, settings, telemetry, log } = operator;
+    const { store, settings, telemetry, log } = operator;
     const { electionId, leaseSeconds, watchNamespaces } = this.settings;
     const { namespace } = settings;
     // A restarted container gets its Lease back at once; two processes on one host must not share it.
     const identity = process.env.POD_NAME || `${hostname()}_${randomBytes(4).toString('hex')}`;
     const scope = {
       namespaces: watchNamespaces,
-      namespaceLabels: settings.namespaceSelector !== undefined,
+      options: settings,
       services: [settings.adminService, settings.publishService].flatMap((service) => service ?? []),
-      configMap: settings.pluginMetadata ? { namespace, name: settings.pluginMetadata } : undefined,
     };
-    this.watches = new Watches(client, engine.store, scope, { log, telemetry, onSynced: () => void operator.listed() });
+    this.watches = new Watches(client, store, scope, {
+      log,
+      telemetry,
+      patienceMs: FETCH_PATIENCE_MS,
+      onSynced: () => void operator.listed(),
+    });
     this.events = new EventRecorder({
       client,
       log,
@@ -62,7 +59,7 @@ export class ClusterSource implements Source {
       instance: identity,
       metrics: telemetry.queue('events'),
       mayWrite: () => this.mayWrite(),
-      busy: () => Boolean(operator.session?.fleet.isBacklogged) || (operator.session?.reporter.queue.depth ?? 0) > 0,
+      busy: () => operator.session?.isBusy ?? false,
     });
     this.election = new Election({
       client,
@@ -74,12 +71,9 @@ export class ClusterSource implements Source {
       // client-go's 15, 10 and 2 seconds, in proportion.
       renewSeconds: (leaseSeconds * 10) / 15,
       retrySeconds: (leaseSeconds * 2) / 15,
-      onLapse: () => void this.catchUp(operator),
-      onElected: () => void this.takeOffice(operator),
-      onDeposed: () => {
-        this.depositions++;
-        void operator.resign();
-      },
+      onLapse: () => this.catchUp(operator),
+      onElected: () => this.takeOffice(operator),
+      onDeposed: () => void operator.leadership.deposed(),
     });
     this.election.start();
     this.watches.start();
@@ -97,7 +91,7 @@ export class ClusterSource implements Source {
   }
 
   sees(source: string | undefined): boolean {
-    return isWatched(this.settings.watchNamespaces, source);
+    return this.watches?.sees(source) ?? false;
   }
 
   pending(): string[] {
@@ -111,35 +105,26 @@ export class ClusterSource implements Source {
     return [...watches.map(({ kind }) => `the watch of ${kind}`), ...(isStuck(this.election) ? ['the election'] : [])];
   }
 
-  async writeStatus({ kind, metadata }: Resource, status: Status): Promise<void> {
-    if (!this.settings.silent) await this.client.patchStatus(KINDS[kind], metadata, status, () => this.mayWrite());
+  writeStatus: Source['writeStatus'] = async ({ kind, metadata }, status, again) => {
+    if (this.settings.silent) return status;
+    const onFresh = (raw: KubeObject): Status | undefined => again(trim(kind, raw));
+    return this.client.patchStatus(KINDS[kind], metadata, status, onFresh, () => this.mayWrite());
+  };
+
+  private catchUp(operator: Operator): void {
+    const { watches } = this;
+    if (!watches?.informers.some(({ informer }) => informer.synced)) return;
+    operator.log.info('listing everything again, as changes may have been missed');
+    operator.leadership.fellBehind(watches.relist().then(() => operator.current()));
   }
 
-  /** A replica that was frozen or cut off may win the Lease before its watches catch up, and would undo newer edits. */
-  private async catchUp({ engine, log }: Operator): Promise<void> {
-    const informers = this.informers();
-    if (!informers.some(({ synced }) => synced)) return;
-    log.info('listing everything again, as changes may have been missed');
-    this.catchingUp++;
-    await Promise.all(informers.map((informer) => informer.relist()));
-    while (!engine.isCurrent) await sleep(CATCH_UP_POLL_MS, undefined, { ref: false });
-    this.catchingUp--;
+  private takeOffice(operator: Operator): void {
+    const isFailing = this.watches?.informers.some(({ informer }) => informer.synced && informer.failing);
+    if (isFailing && operator.leadership.state === 'standby') this.catchUp(operator);
+    operator.leadership.elected();
   }
 
-  private async takeOffice(operator: Operator): Promise<void> {
-    const { depositions } = this;
-    const stillElected = (): boolean => depositions === this.depositions;
-    const isFailing = this.informers().some(({ synced, failing }) => synced && failing);
-    if (isFailing && this.catchingUp === 0) void this.catchUp(operator);
-    while (stillElected() && this.catchingUp > 0) await sleep(CATCH_UP_POLL_MS);
-    if (stillElected()) operator.lead();
-  }
-
-  private informers(): Informer[] {
-    return (this.watches?.informers ?? []).map(({ informer }) => informer);
-  }
-
-  record: Publisher['record'] = ({ kind, metadata }, type, reason, message) => {
+  record: Source['record'] = ({ kind, metadata }, type, reason, message) => {
     const about = {
       apiVersion: apiVersionOf(KINDS[kind]),
       kind,

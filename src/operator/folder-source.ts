@@ -1,5 +1,6 @@
 import { watchFolder } from '../manifests/folder.ts';
-import type { Operator, Source } from './operator.ts';
+import type { Operator } from './operator.ts';
+import type { Source } from './source.ts';
 
 /** A watched folder in place of Kubernetes. There is no election, and the log is the only place for what status says. */
 export function folderSource(path: string): Source {
@@ -20,7 +21,7 @@ export function folderSource(path: string): Source {
         },
       });
       engine.start();
-      operator.lead();
+      operator.leadership.elected();
     },
     stop: async () => stopWatching?.(),
     mayWrite: () => true,
@@ -28,7 +29,7 @@ export function folderSource(path: string): Source {
     sees: () => complete,
     pending: () => [],
     stuck: () => [],
-    writeStatus: async () => {},
+    writeStatus: async (_, status) => status,
     record: () => {},
   };
 }

@@ -1,10 +1,12 @@
-import { setTimeout as sleep } from 'node:timers/promises';
-import { Engine, type EngineOptions } from '../engine/engine.ts';
+import { Engine } from '../engine/engine.ts';
 import { Store } from '../engine/store.ts';
 import type { Log } from '../lib/log.ts';
-import type { Syncer } from '../sync/syncer.ts';
-import { LeaderSession, type SessionSettings } from './leader-session.ts';
-import type { Publisher } from './reporter.ts';
+import { Signal } from '../lib/signal.ts';
+import { type DataPlane, type PlaneSettings, type PlaneSpec, settingsOf } from './data-plane.ts';
+import { LeaderSession } from './leader-session.ts';
+import { Leadership } from './leadership.ts';
+import { Reporter } from './reporter.ts';
+import type { Source } from './source.ts';
 import type { Telemetry } from './telemetry.ts';
 
 // Longer than any one request of a loop may take.
@@ -12,26 +14,18 @@ export const STUCK_MS = 180_000;
 const HEAD_START_MS = 1000;
 const LAST_WRITES_MS = 1000;
 
-export type OperatorSettings = EngineOptions & SessionSettings;
+/** Those of the data plane that the flags name, and what holds for all. */
+export type OperatorSettings = PlaneSettings & { legacyConditions?: boolean };
 
-/** Where the objects come from and where status goes: a cluster, or a folder. */
-export interface Source extends Publisher {
-  start(operator: Operator): void;
-  /** Call when nothing is being written any more. */
-  stop(): Promise<void>;
-  mayWrite(): boolean;
-  sees(source: string | undefined): boolean;
-  /** What is still being listed. */
-  pending(): string[];
-  /** The loops that have stopped making progress. */
-  stuck(): string[];
-}
-
-/** The whole controller. Every replica translates, so that a standby is warm; only one with a term writes. */
+/** The whole controller. Every replica translates, so that a standby is warm; only one with a session writes. */
 export class Operator {
+  readonly store = new Store();
+  /** By owner mark. */
+  readonly planes = new Map<string, DataPlane>();
+  /** The engine of the data plane that the flags name. */
   readonly engine: Engine;
-  session?: LeaderSession;
-  private stopping = false;
+  readonly leadership = new Leadership(() => this.beginSession());
+  private readonly progress = new Signal();
 
   constructor(
     readonly settings: OperatorSettings,
@@ -39,48 +33,56 @@ export class Operator {
     readonly telemetry: Telemetry,
     readonly log: Log,
   ) {
-    this.engine = new Engine(new Store(), settings, log);
-    this.engine.on('translated', (kind) => telemetry.translated(kind));
+    this.engine = this.makePlane(settings).engine;
+    // A fetch that nothing reads ends with no translation.
+    this.store.on('changed', this.progress.notify);
+  }
+
+  get session(): LeaderSession | undefined {
+    return this.leadership.session;
   }
 
   start(): void {
     this.source.start(this);
   }
 
+  addPlane(spec: PlaneSpec): DataPlane {
+    if (this.planes.has(spec.installation))
+      throw new Error(
+        `a data plane with the owner mark ${spec.installation} exists; they would delete each other's objects`,
+      );
+    const plane = this.makePlane(settingsOf(spec, this.settings));
+    this.session?.add(plane);
+    if (this.engine.desired.listed) void this.open(plane);
+    return plane;
+  }
+
+  /** Its pods keep what they hold. */
+  async removePlane(installation: string): Promise<void> {
+    const plane = this.planes.get(installation);
+    if (plane?.engine === this.engine) throw new Error('the data plane that the flags name cannot be removed');
+    if (!plane) return;
+    this.planes.delete(installation);
+    plane.engine.stop();
+    this.progress.notify();
+    await this.session?.remove(plane);
+  }
+
   /** Call once every list is complete. */
   async listed(): Promise<void> {
-    this.engine.desired.markListed();
-    // Translating everything keeps this thread busy, and would hold back the endpoint changes missed while down.
-    const until = performance.now() + HEAD_START_MS;
-    const isWaiting = ({ state, hadHeadStart }: Syncer): boolean => state === 'starting' && !hadHeadStart;
-    while (this.session?.fleet.members.some(isWaiting) && performance.now() < until) await sleep(5);
-    if (!this.stopping) this.engine.start();
+    await Promise.all([...this.planes.values()].map((plane) => this.open(plane)));
   }
 
-  lead(): void {
-    const { engine, source, telemetry, log } = this;
-    if (this.stopping || this.session) return;
-    const mayWrite = (): boolean => source.mayWrite();
-    this.session = new LeaderSession(this.settings, {
-      engine,
-      publisher: source,
-      telemetry,
-      log,
-      mayWrite,
-      sees: (key) => source.sees(key),
-    });
-  }
-
-  async resign(graceMs = 0): Promise<void> {
-    const { session } = this;
-    this.session = undefined;
-    await session?.stop(graceMs);
+  /** Resolves when all that the store has been told of is translated. */
+  async current(): Promise<void> {
+    const isCurrent = (): boolean => [...this.planes.values()].every(({ engine }) => engine.isCurrent);
+    // Asked again, as an engine may hear of a change after we do.
+    while (!isCurrent()) await this.progress.until(isCurrent);
   }
 
   async stop(): Promise<void> {
-    this.stopping = true;
-    await this.resign(LAST_WRITES_MS);
-    this.engine.stop();
+    await this.leadership.stop(LAST_WRITES_MS);
+    for (const { engine } of this.planes.values()) engine.stop();
     await this.source.stop();
   }
 
@@ -93,10 +95,43 @@ export class Operator {
 
   /** Which loops have stopped, if any. A gateway or API server that is down stops none. */
   unhealthiness(): string | undefined {
-    const syncers = (this.session?.fleet.members ?? []).filter(
-      ({ lastProgress }) => performance.now() - lastProgress > STUCK_MS,
-    );
-    const stuck = [...this.source.stuck(), ...syncers.map(({ link }) => `the sync of ${link.url}`)];
+    const syncers = this.session?.syncers.filter(({ lastProgress }) => performance.now() - lastProgress > STUCK_MS);
+    const stuck = [...this.source.stuck(), ...(syncers ?? []).map(({ link }) => `the sync of ${link.url}`)];
     return stuck.length > 0 ? `no progress in ${stuck.join(', ')}` : undefined;
+  }
+
+  private makePlane(settings: PlaneSettings): DataPlane {
+    const engine = new Engine(this.store, settings, this.log);
+    engine.on('translated', (kind) => this.telemetry.translated(kind)).on('idle', this.progress.notify);
+    const plane = { settings, engine };
+    this.planes.set(settings.installation, plane);
+    return plane;
+  }
+
+  private async open(plane: DataPlane): Promise<void> {
+    plane.engine.desired.markListed();
+    // Translating everything keeps this thread busy, and would hold back the endpoint changes missed while down.
+    await this.progress.until(() => !this.session?.writers.get(plane)?.awaitsHeadStart, HEAD_START_MS);
+    plane.engine.start();
+  }
+
+  private beginSession(): LeaderSession {
+    const { store, source, telemetry, log } = this;
+    const { installation, legacyConditions } = this.settings;
+    const reporter = new Reporter({
+      store,
+      source,
+      log,
+      installation,
+      legacyConditions,
+      metrics: telemetry.queue('status'),
+    });
+    return new LeaderSession(this.planes.values(), {
+      source,
+      reporter,
+      telemetry,
+      log,
+      onProgress: this.progress.notify,
+    });
   }
 }

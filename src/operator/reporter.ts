@@ -1,60 +1,62 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
-import { isCustomKind } from '../api/kinds.ts';
-import type { Address, Resource, Status } from '../api/objects.ts';
-import type { Engine, Report } from '../engine/engine.ts';
+import { type Address, keyOfObject, type Resource } from '../api/objects.ts';
+import type { Report } from '../engine/engine.ts';
+import { outcomesOf } from '../engine/outcomes.ts';
+import type { Store } from '../engine/store.ts';
+import { authorOf, rowOf } from '../kinds.ts';
 import { type QueueMetrics, WorkQueue } from '../kube/work-queue.ts';
 import type { Log } from '../lib/log.ts';
 import { MultiMap } from '../lib/multi-map.ts';
-import {
-  describesGeneration,
-  nextStatus,
-  othersConditions,
-  ourConditions,
-  readyCondition,
-  SYNCED,
-  SYNCED_MESSAGE,
-} from '../status/conditions.ts';
-import { type Verdict, verdictOf } from '../status/verdict.ts';
-import { type Fleet, GATEWAY_UNAVAILABLE } from '../sync/fleet.ts';
-import { isOurs } from '../translate/shared/classes.ts';
+import { GATEWAY_UNAVAILABLE } from '../model/outcome.ts';
+import { type ObjectOutcome, type Readiness, readinessOf } from '../status/readiness.ts';
+import type { PlaneWriter } from './plane-writer.ts';
+import type { Source } from './source.ts';
+import { StatusWriter } from './status-writer.ts';
 
 const WRITES_AT_ONCE = 16;
 // The watch may still be delivering an earlier status of ours when a later one is already written.
 const ECHO_MS = 1000;
-
-/** Where status and events go. */
-export interface Publisher {
-  writeStatus(resource: Resource, status: Status): Promise<void>;
-  record(about: Pick<Resource, 'kind' | 'metadata'>, type: 'Normal' | 'Warning', reason: string, message: string): void;
-}
+/** Waited for like the key of an object. On a cold start, routes are worth more than their status. */
+const BACKLOG = 'backlog';
 
 export interface ReporterOptions {
-  engine: Engine;
-  fleet: Fleet;
-  publisher: Publisher;
+  store: Store;
+  source: Source;
   log: Log;
   metrics?: QueueMetrics;
-  /** Also write the condition that 1.8 of the Go controller wrote. */
+  installation: string;
   legacyConditions?: boolean;
-  addresses(): Address[] | undefined;
 }
 
-/** Tells each resource's author what became of it, once the gateway has answered. */
+interface Tie {
+  /** Resources, by what they wait for in this data plane: an object's acknowledgement, or their own translation. */
+  waiting: MultiMap;
+  cut(): void;
+}
+
+const isBusy = ({ engine, fleet }: PlaneWriter): boolean => !engine.desired.complete || fleet.isBacklogged;
+
+function addressesOf(planes: PlaneWriter[]): Address[] | undefined {
+  const published = planes.map(({ addresses }) => addresses);
+  if (!published.some(Boolean)) return undefined;
+  return [...new Map(published.flatMap((list) => list ?? []).map((one) => [one.ip ?? one.hostname, one])).values()];
+}
+
+/** Tells each resource's author what became of it, once every data plane that it is attached to has answered. */
 export class Reporter {
   readonly queue: WorkQueue;
-  /** The last verdict on each resource that had a fault or a warning. */
-  readonly troubled = new Map<string, Verdict>();
-  /** Resources, by the key whose acknowledgement they wait for. */
-  private readonly waiting = new MultiMap();
-  /** Ingresses have no conditions to show what was said before, so success is announced only after a write. */
+  /** What was last found of each resource that had a fault or a warning. */
+  readonly faulty = new Map<string, Readiness>();
+  private readonly planes = new Map<PlaneWriter, Tie>();
+  private readonly status: StatusWriter;
+  /** A kind with no conditions cannot show what was said before, so its success is announced only after a write. */
   private readonly written = new Set<string>();
-  /** Resources that still exist, but have left our class or namespaces. */
-  private readonly disowned = new Set<string>();
-  private stopped = false;
+  /** The data planes that a resource has left since it was last reported on. */
+  private readonly left = new Map<string, PlaneWriter[]>();
 
   constructor(private readonly options: ReporterOptions) {
-    const { engine, log, metrics } = options;
+    const { store, log, metrics } = options;
+    this.status = new StatusWriter(options);
     this.queue = new WorkQueue({
       name: 'status',
       concurrency: WRITES_AT_ONCE,
@@ -62,133 +64,120 @@ export class Reporter {
       log,
       metrics,
     });
-    engine.on('reported', this.onReported);
-    engine.store.on('status', this.onStatus);
-    this.reportAll();
+    store.on('status', this.onStatus);
+  }
+
+  add(plane: PlaneWriter): void {
+    const { engine } = plane;
+    const onReported = (source: string, report?: Report, previous?: Report): void => {
+      if (report) this.queue.add(source);
+      else if (previous) this.leave(plane, source);
+      this.wake(plane, source);
+    };
+    const onOpened = (): void => this.wake(plane, BACKLOG);
+    engine.on('reported', onReported).desired.on('opened', onOpened);
+    const cut = (): void => void engine.off('reported', onReported).desired.off('opened', onOpened);
+    this.planes.set(plane, { waiting: new MultiMap(), cut });
+    for (const source of engine.reports.keys()) this.queue.add(source);
+  }
+
+  remove(plane: PlaneWriter): void {
+    const tie = this.planes.get(plane);
+    if (!tie) return;
+    tie.cut();
+    this.planes.delete(plane);
+    for (const source of tie.waiting.keys().flatMap((key) => tie.waiting.get(key))) this.queue.add(source);
+    for (const source of plane.engine.reports.keys()) this.leave(plane, source);
   }
 
   stop(): Promise<void> {
-    this.stopped = true;
-    this.options.engine.off('reported', this.onReported);
-    this.options.engine.store.off('status', this.onStatus);
+    for (const { cut } of this.planes.values()) cut();
+    this.options.store.off('status', this.onStatus);
     return this.queue.stop();
   }
 
-  reportAll(prefix = ''): void {
-    for (const source of this.options.engine.reports.keys()) if (source.startsWith(prefix)) this.queue.add(source);
+  addressesChanged({ engine }: PlaneWriter): void {
+    for (const source of engine.reports.keys())
+      if (rowOf(source)?.serve?.status?.showsAddresses) this.queue.add(source);
   }
 
-  /** A gateway has come or gone, so what was waited for, or blamed on it, may be decided now. */
-  availabilityChanged(): void {
-    for (const key of this.waiting.keys()) this.settled(key, false);
-    for (const source of this.troubled.keys()) this.queue.add(source);
+  /** A pod has come or gone, so what was waited for, or blamed on it, may be decided now. */
+  availabilityChanged(plane: PlaneWriter): void {
+    for (const key of this.planes.get(plane)?.waiting.keys() ?? []) this.wake(plane, key);
+    for (const source of this.faulty.keys()) if (plane.engine.reports.has(source)) this.queue.add(source);
   }
 
-  settled(key: string, outcomeChanged: boolean): void {
-    for (const source of this.waiting.take(key)) this.queue.add(source);
+  settled(plane: PlaneWriter, key: string, outcomeChanged: boolean): void {
+    this.wake(plane, key);
+    this.wake(plane, BACKLOG);
     if (!outcomeChanged) return;
-    const { desired } = this.options.engine;
+    const { desired } = plane.engine;
     for (const concerned of [key, ...desired.referrersOf(key)]) {
       const source = desired.get(concerned)?.version.source;
-      if (source) this.queue.add(source.replace(/^Service\//, 'ApisixUpstream/'));
+      if (source) this.queue.add(authorOf(source));
     }
   }
 
-  wrote(key: string): void {
-    const source = this.options.engine.desired.get(key)?.version.source;
-    if (source?.startsWith('Ingress/')) this.written.add(source);
+  wrote({ engine }: PlaneWriter, key: string): void {
+    const source = engine.desired.get(key)?.version.source ?? '';
+    const rule = rowOf(source)?.serve?.status;
+    if (rule && !rule.ready) this.written.add(source);
   }
-
-  private readonly onReported = (source: string, report: Report | undefined): void => {
-    if (report) this.disowned.delete(source);
-    else {
-      this.troubled.delete(source);
-      this.written.delete(source);
-      this.disowned.add(source);
-    }
-    this.queue.add(source);
-  };
 
   private readonly onStatus = (source: string): void => {
-    if (this.options.engine.reports.has(source)) this.queue.addAfter(source, ECHO_MS);
+    if ([...this.planes.keys()].some(({ engine }) => engine.reports.has(source))) this.queue.addAfter(source, ECHO_MS);
   };
 
+  private leave(plane: PlaneWriter, source: string): void {
+    this.left.set(source, [...(this.left.get(source) ?? []), plane]);
+    this.queue.add(source);
+  }
+
+  private wake(plane: PlaneWriter, key: string): void {
+    const waiting = this.planes.get(plane)?.waiting;
+    if (!waiting?.has(key) || (key === BACKLOG && isBusy(plane))) return;
+    for (const source of waiting.take(key)) this.queue.add(source);
+  }
+
   private async report(source: string): Promise<void> {
-    const { engine, fleet } = this.options;
-    // On a cold start, routes are worth more than their status, and both draw on the same processors.
-    while ((fleet.isBacklogged || !engine.desired.complete) && !this.stopped) await sleep(50);
-    const report = engine.reports.get(source);
-    if (this.stopped || engine.isStale(source)) return;
-    if (!report) return this.retract(source);
+    const attached: PlaneWriter[] = [];
+    const reports: Report[] = [];
+    const outcomes: ObjectOutcome[] = [];
+    for (const [plane, { waiting }] of this.planes) {
+      const report = plane.engine.reports.get(source);
+      if (plane.engine.isStale(source)) return waiting.add(source, source);
+      if (!report) continue;
+      if (isBusy(plane)) return waiting.add(BACKLOG, source);
+      const found = outcomesOf(plane.engine, source, (key) => plane.fleet.outcome(key));
+      if ('waitsFor' in found) return waiting.add(found.waitsFor, source);
+      attached.push(plane);
+      reports.push(report);
+      outcomes.push(...found);
+    }
+    const resource = reports[0]?.resource;
+    if (!resource) return this.retract(source);
 
-    const verdict = verdictOf(engine, source, report, (key) => fleet.outcome(key));
-    if ('waitsFor' in verdict) return this.waiting.add(verdict.waitsFor, source);
-    const { resource } = report;
-    const before = this.troubled.get(source);
-    if (verdict.fault || verdict.warning) this.troubled.set(source, verdict);
-    else this.troubled.delete(source);
-    if (isCustomKind(resource.kind)) return this.writeConditions(resource, verdict);
-
-    const wrote = this.written.delete(source);
-    if (!isDeepStrictEqual(before, this.troubled.get(source)) || (wrote && !verdict.fault))
-      this.announce(resource, verdict);
-    if (resource.kind === 'Ingress') await this.writeAddresses(resource);
+    this.left.delete(source);
+    const readiness = readinessOf(
+      reports.flatMap(({ problems }) => problems),
+      outcomes,
+    );
+    const before = this.faulty.get(source);
+    if (readiness.fault || readiness.warning) this.faulty.set(source, readiness);
+    else this.faulty.delete(source);
+    const wrote = this.written.delete(source) && !readiness.fault;
+    const isNews = wrote || !isDeepStrictEqual(before, this.faulty.get(source));
+    const unseen = readiness.fault?.reason === GATEWAY_UNAVAILABLE && !attached.some(({ fleet }) => fleet.hasBaseline);
+    const dueIn = await this.status.tell(resource, { ...readiness, unseen }, addressesOf(attached), isNews);
+    if (dueIn !== undefined) this.queue.addAfter(keyOfObject(resource), Math.max(dueIn, ECHO_MS));
   }
 
-  private async writeConditions(resource: Resource, verdict: Verdict): Promise<void> {
-    const ready = readyCondition(resource);
-    // An earlier leader saw this generation acknowledged, and this one has not been able to look.
-    const unknown = verdict.fault?.reason === GATEWAY_UNAVAILABLE && !this.options.fleet.hasBaseline;
-    if (unknown && ready && ready.reason !== GATEWAY_UNAVAILABLE && describesGeneration(resource)) return;
-    const status = nextStatus(resource, verdict, this.options.legacyConditions ?? false, new Date());
-    if (!status) return;
-    await this.write(resource, status);
-    const now = readyCondition({ ...resource, status });
-    if (now?.reason !== ready?.reason || now?.message !== ready?.message) this.announce(resource, verdict);
-  }
-
-  private async writeAddresses(ingress: Resource): Promise<void> {
-    const addresses = this.options.addresses();
-    if (!addresses || isDeepStrictEqual(addresses, ingress.status?.loadBalancer?.ingress ?? [])) return;
-    await this.write(ingress, { loadBalancer: { ingress: addresses } });
-  }
-
-  /** Takes back what we said of a resource that is ours no more, unless its new owner has spoken already. */
+  /** Takes back what we said of a resource that still exists, but is attached to no data plane of ours any more. */
   private async retract(source: string): Promise<void> {
-    const resource: Resource | undefined = this.disowned.has(source)
-      ? this.options.engine.store.peek(source)
-      : undefined;
-    if (resource?.kind === 'Ingress') {
-      const shown = resource.status?.loadBalancer?.ingress;
-      if (shown && isDeepStrictEqual(shown, this.options.addresses()))
-        await this.write(resource, { loadBalancer: { ingress: [] } });
-    } else if (resource && ourConditions(resource.status).length > 0) {
-      const { options } = this.options.engine;
-      const spokenFor = describesGeneration(resource) && !isOurs(resource, { get: () => undefined }, options);
-      if (!spokenFor) await this.write(resource, { conditions: othersConditions(resource.status) });
-    }
-    this.disowned.delete(source);
-  }
-
-  private async write(resource: Resource, status: Status): Promise<void> {
-    const before = resource.status;
-    await this.options.publisher.writeStatus(resource, status);
-    // Until the watch brings it, the next report must not think it unwritten.
-    if (resource.status === before) resource.status = { ...before, ...status };
-  }
-
-  private announce(resource: Resource, { fault, warning }: Verdict): void {
-    const { publisher, log } = this.options;
-    const about = { kind: resource.kind, namespace: resource.metadata.namespace, name: resource.metadata.name };
-    if (fault) {
-      publisher.record(resource, 'Warning', fault.reason, fault.message);
-      if (fault.reason !== GATEWAY_UNAVAILABLE) log.warn({ ...about, reason: fault.reason }, fault.message);
-    } else {
-      publisher.record(resource, 'Normal', SYNCED, SYNCED_MESSAGE);
-      log.debug(about, 'synced');
-    }
-    if (!warning) return;
-    publisher.record(resource, 'Warning', 'SpecWarning', warning);
-    log.warn({ ...about, reason: 'SpecWarning' }, warning);
+    const [left, resource] = [this.left.get(source), this.options.store.peek(source)];
+    this.faulty.delete(source);
+    this.written.delete(source);
+    if (left && resource) await this.status.retract(resource as Resource, addressesOf(left));
+    if (this.left.get(source) === left) this.left.delete(source);
   }
 }

@@ -1,5 +1,6 @@
 import { Counter, Gauge, type Registry } from 'prom-client';
 import packageJson from '../../package.json' with { type: 'json' };
+import type { Report } from '../engine/engine.ts';
 import { ClusterSource } from '../operator/cluster-source.ts';
 import type { Operator } from '../operator/operator.ts';
 import type { Syncer } from '../sync/syncer.ts';
@@ -52,7 +53,7 @@ function addGateways(operator: Operator, gauge: AddGauge): void {
   };
   const each = (name: string, help: string, read: (syncer: Syncer) => number): void =>
     gauge(`apisix_operator_gateway_${name}`, help, ['gateway'], () =>
-      (operator.session?.fleet.members ?? [])
+      (operator.session?.syncers ?? [])
         .filter(({ state }) => state !== 'redundant')
         .map((syncer) => [read(syncer), syncer.link.url]),
     );
@@ -66,11 +67,15 @@ function addGateways(operator: Operator, gauge: AddGauge): void {
   );
 }
 
-function resources({ session, engine }: Operator): Sample[] {
-  if (!session) return [];
+/** On the leader, one report for each resource, however many data planes it is attached to. */
+function reportsOf({ session, planes }: Operator): Map<string, Report> {
+  return new Map(session ? [...planes.values()].flatMap(({ engine }) => [...engine.reports]) : []);
+}
+
+function resources(operator: Operator): Sample[] {
   const counts = new Map<string, Sample>();
-  for (const [source, { resource }] of engine.reports) {
-    const reason = session.reporter.troubled.get(source)?.fault?.reason ?? 'None';
+  for (const [source, { resource }] of reportsOf(operator)) {
+    const reason = operator.session?.reporter.faulty.get(source)?.fault?.reason ?? 'None';
     const sample = counts.get(resource.kind + reason) ?? [0, resource.kind, reason];
     sample[0]++;
     counts.set(resource.kind + reason, sample);
@@ -78,9 +83,9 @@ function resources({ session, engine }: Operator): Sample[] {
   return [...counts.values()];
 }
 
-function certificates({ session, engine }: Operator): Sample[] {
+function certificates(operator: Operator): Sample[] {
   const samples: Sample[] = [];
-  if (session) for (const [source, { expires }] of engine.reports) if (expires) samples.push([expires / 1000, source]);
+  for (const [source, { expires }] of reportsOf(operator)) if (expires) samples.push([expires / 1000, source]);
   return samples.sort(([a], [b]) => a - b).slice(0, MOST_CERTIFICATES);
 }
 

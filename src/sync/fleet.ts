@@ -1,10 +1,8 @@
 import type { AdminClient, Change } from '../apisix/admin-client.ts';
-import type { Outcome } from '../model/outcome.ts';
+import { GATEWAY_UNAVAILABLE, type Outcome } from '../model/outcome.ts';
 import type { Drift } from './reconciler.ts';
 import { type Link, Syncer, type SyncerOptions } from './syncer.ts';
 import type { Version } from './version.ts';
-
-export const GATEWAY_UNAVAILABLE = 'GatewayUnavailable';
 
 const LONG_BACKLOG = 200;
 

@@ -181,7 +181,11 @@ export class Syncer {
   private async takeBaseline(client: AdminClient): Promise<boolean> {
     const { desired, preview } = this.options;
     if (preview && !desired.complete) await this.headStart(client, preview);
-    this.advance('awaitingBaseline');
+    if (!this.hadHeadStart) {
+      this.advance('awaitingBaseline');
+      // The first translation waits to hear of this.
+      this.observer.availabilityChanged();
+    }
     // Sending the whole document would keep a worker from applying what the head start has pushed.
     if (client.standalone) await this.waitUntil(() => desired.complete);
     if (this.stopped) return false;

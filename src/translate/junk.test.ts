@@ -1,12 +1,12 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { translate } from '../kinds.ts';
 import { AUTH_PLUGINS } from './apisix/authentication.ts';
 import { translateUpstreamRef } from './apisix/upstream.ts';
-import type { Lookup } from './shared/lookup.ts';
+import { EMPTY_LOOKUP, type Lookup } from './shared/lookup.ts';
 import { app } from './testing/objects.ts';
 import { OPTIONS, objectsOf, sceneOf } from './testing/scene.ts';
-import { translate } from './translate.ts';
 
 // Wholly random specs fail at their first field, so these are the golden files' resources with a few values replaced.
 const FOLDER = new URL('apisix/golden/', import.meta.url);
@@ -54,11 +54,8 @@ test('a damaged spec never throws, and nothing goes out short of a plugin', asyn
     const resource = damaged(original, changes);
     const { kind, metadata, spec } = resource;
     const lookup: Lookup = {
+      ...EMPTY_LOOKUP,
       get: (...key) => (key[0] === kind && key[2] === metadata.name ? resource : store.get(...key)),
-      endpointSlices: () => [],
-      referenceGrants: () => [],
-      rival: () => undefined,
-      standing: () => undefined,
     };
     const { objects, problems } = translate(resource, lookup, OPTIONS);
     for (const via of kind === 'ApisixUpstream' ? (['endpoints', 'external'] as const) : []) {

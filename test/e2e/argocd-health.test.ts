@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeEach, expect, test } from 'vitest';
 import { parse } from 'yaml';
-import { nextStatus } from '../../src/status/conditions.ts';
+import { CONDITIONS } from '../../src/status/conditions.ts';
 import { run } from '../cluster/run.ts';
 import { CHART } from './support/chart.ts';
 
@@ -31,7 +31,11 @@ async function health(generation: number, status?: object): Promise<string> {
 function statusFor(reason?: string, legacy = false) {
   const resource = { kind: 'ApisixRoute' as const, metadata: { name: 'a', namespace: 'b', generation: 1 } };
   const fault = reason ? { reason, message: 'the cure' } : undefined;
-  return nextStatus(resource, { fault, invalid: reason === 'InvalidSpec' }, legacy, new Date());
+  return CONDITIONS.next(
+    resource,
+    { fault, invalid: reason === 'InvalidSpec' },
+    { installation: 'apisix', legacyConditions: legacy, now: new Date() },
+  );
 }
 
 test.each([

@@ -154,7 +154,7 @@ describe('rules that fail', () => {
     await world.answers(401, 'http://kept.test/');
     await world.ready('ApisixRoute', 'kept');
     const { status } = await world.api.get('ApisixRoute', 'kept');
-    expect(status.conditions.map(({ type }) => type)).toEqual(['Accepted', 'Ready']);
+    expect(status.conditions.map(({ type }) => type)).toEqual(['Accepted', 'Ready', 'Installation']);
   });
 
   test('a shared plugin config guards a rule with an external upstream too', async (context) => {

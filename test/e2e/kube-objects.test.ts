@@ -127,19 +127,19 @@ describe('status', () => {
     const stored = async () => (await client.get<any>(resource, target.namespace, 'one')).status;
     const { metadata } = await client.create(resource, { metadata: target, spec });
 
-    await client.patchStatus(resource, metadata, statusOf('first'));
+    await client.patchStatus(resource, metadata, statusOf('first'), () => statusOf('first'));
     expect(await stored()).toEqual(statusOf('first'));
     // By now the caller's copy is out of date.
-    await client.patchStatus(resource, metadata, statusOf('second'));
+    await client.patchStatus(resource, metadata, statusOf('second'), () => statusOf('second'));
     expect(await stored()).toEqual(statusOf('second'));
 
     await real.plane.api.call(
       'DELETE',
       `/apis/${resource.group}/v1/namespaces/${target.namespace}/${resource.plural}/one`,
     );
-    await client.patchStatus(resource, metadata, statusOf('deleted'));
+    await client.patchStatus(resource, metadata, statusOf('deleted'), () => statusOf('deleted'));
     const recreated = await client.create<any>(resource, { metadata: target, spec });
-    await client.patchStatus(resource, metadata, statusOf('recreated'));
+    await client.patchStatus(resource, metadata, statusOf('recreated'), () => statusOf('recreated'));
     expect(await stored()).toEqual(recreated.status);
   });
 
@@ -149,7 +149,7 @@ describe('status', () => {
     await real.install(plain, {});
     const target = { metadata: { namespace: await real.namespace(), name: 'one' }, spec };
     const patch = async (kind) =>
-      client.patchStatus(kind, (await client.create(kind, target)).metadata, statusOf('A B'));
+      client.patchStatus(kind, (await client.create(kind, target)).metadata, statusOf('A B'), () => statusOf('A B'));
     await expect(patch(plain)).rejects.toMatchObject({ status: 404 });
     await expect(patch(ingresses)).rejects.toMatchObject({ status: 422 });
   });

@@ -144,6 +144,7 @@ describe.each(['etcd', 'standalone'] as const)('with APISIX in %s mode', (mode) 
       expect(status.conditions.map(({ type, status }) => `${type} ${status}`)).toEqual([
         'Accepted True',
         'Ready False',
+        'Installation True',
       ]);
       expect([await probe('/healthz'), await probe('/readyz')]).toEqual([200, 200]);
       await end();

@@ -153,7 +153,7 @@ test('no status is worked out while the gateway is still being read', async () =
   proxy.silence();
   rig.start();
   const { engine, session } = rig.operator;
-  const outcome = vi.spyOn(session.fleet, 'outcome');
+  const outcome = vi.spyOn([...session.writers.values()][0].fleet, 'outcome');
   await eventually(() => engine.desired.complete);
   // Four times as long as the reporter waits between looks.
   await sleep(200);
@@ -177,12 +177,12 @@ test('status writes that hang hold up no endpoint change', async () => {
 test('a standby is warm: on taking over it translates nothing, and writes only what is new', async () => {
   const { rig, sync } = await scenario([{ mode: 'standalone' }]);
   await sync(...routes(50));
-  await rig.operator.resign();
+  await rig.operator.leadership.deposed();
   await rig.witnesses[0]?.beginPeriod();
   rig.apply(route('new'));
   await eventually(() => rig.operator.engine.isCurrent);
   rig.counts.translations = 0;
-  rig.operator.lead();
+  rig.operator.leadership.elected();
   await rig.idle();
   expect([rig.counts.translations, rig.witnesses[0]?.audit()]).toEqual([0, ['routes/apisix_ar_default_new_main']]);
 });

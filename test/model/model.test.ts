@@ -42,8 +42,8 @@ class Run {
     reelected: async () => {
       if (this.#dead) return;
       this.#interrupt();
-      await this.rig.operator.resign();
-      if (!this.#dead) this.rig.operator.lead();
+      await this.rig.operator.leadership.deposed();
+      if (!this.#dead) this.rig.operator.leadership.elected();
     },
     watchesStalled: () => this.rig.stallWatches(),
     slow: ({ proxy }: Witness) => {

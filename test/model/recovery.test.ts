@@ -135,7 +135,7 @@ test('a loop that has stopped fails liveness, and one that keeps failing does no
   const { rig, proxy, sync } = await scenario([{ mode: 'etcd' }]);
   await sync(route('shop'));
   proxy.cut();
-  await poll(() => rig.operator.session?.fleet.members[0]?.state).toBe('unavailable');
+  await poll(() => rig.operator.session?.syncers[0]?.state).toBe('unavailable');
   const now = performance.now.bind(performance);
   const clock = vi.spyOn(performance, 'now').mockImplementation(() => now() + STUCK_MS + 1000);
   try {

@@ -4,7 +4,8 @@ import { KINDS } from '../../src/api/kinds.ts';
 import { keyOf, keyOfObject } from '../../src/api/objects.ts';
 import { trim } from '../../src/api/trim.ts';
 import { OnDemand } from '../../src/kube/on-demand.ts';
-import { Operator, type OperatorSettings, type Source } from '../../src/operator/operator.ts';
+import { Operator, type OperatorSettings } from '../../src/operator/operator.ts';
+import type { Source } from '../../src/operator/source.ts';
 import type { Telemetry } from '../../src/operator/telemetry.ts';
 import { eventually } from '../cluster/eventually.ts';
 import { Gate } from '../cluster/gate.ts';
@@ -27,6 +28,10 @@ export class Rig {
   /** The Secrets whose content was asked for. */
   readonly fetched = new Set<string>();
   readonly statusGate = new Gate();
+  /** Throws or waits, to make the fetch of a Secret fail or hang. */
+  beforeFetch: (name: string) => unknown = () => {};
+  /** Without it a fetch is waited for, so that a busy machine fails no reader. */
+  patienceMs?: number;
   operator!: Operator;
   readonly #settings: Partial<OperatorSettings>;
   #secrets!: OnDemand<any>;
@@ -104,17 +109,19 @@ export class Rig {
       const secret = this.manifests.get(keyOf('Secret', namespace, name));
       this.fetched.add(name);
       await sleep(2);
+      await this.beforeFetch(name);
       return secret;
     };
     this.#secrets = new OnDemand({
       client: { get } as any,
       resource: KINDS.Secret,
+      patienceMs: this.patienceMs,
       log,
       keep: (object) => trim('Secret', object),
       onChange: (namespace, name) => engine.store.emit('changed', keyOf('Secret', namespace, name)),
     });
     engine.store.lazy.set('Secret', this.#secrets);
-    this.operator.lead();
+    this.operator.leadership.elected();
     for (const key of this.manifests.keys()) this.#deliver(key);
     void this.operator.listed();
   }
@@ -127,8 +134,8 @@ export class Rig {
   /** Nothing more leaves it from this moment on. */
   async kill(): Promise<void> {
     this.#alive.value = false;
-    this.operator.engine.stop();
-    await Promise.all([this.operator.resign(), this.#secrets.stop()]);
+    for (const { engine } of this.operator.planes.values()) engine.stop();
+    await Promise.all([this.operator.leadership.stop(0), this.#secrets.stop()]);
   }
 
   async restart(): Promise<void> {
@@ -138,11 +145,10 @@ export class Rig {
 
   /** Whether it has nothing left to do, by its own account. */
   get isIdle(): boolean {
-    const { engine, session } = this.operator;
-    const drained = session?.fleet.members.every(({ state, reconciler }) => state === 'serving' && reconciler.isIdle);
+    const { planes, session } = this.operator;
+    const drained = session?.syncers.every(({ state, reconciler }) => state === 'serving' && reconciler.isIdle);
     return Boolean(
-      engine.desired.complete &&
-        engine.isCurrent &&
+      [...planes.values()].every(({ engine }) => engine.desired.complete && engine.isCurrent) &&
         drained &&
         session?.reporter.queue.depth === 0 &&
         !session.reporter.queue.unfinishedSeconds,
@@ -176,15 +182,19 @@ export class Rig {
       sees: () => true,
       pending: () => [],
       stuck: () => [],
-      writeStatus: async (resource, status) => {
+      writeStatus: async (resource, first, again) => {
         await this.statusGate.pass();
         const key = keyOfObject(resource);
         const manifest = this.manifests.get(key);
-        if (!alive.value || manifest?.metadata.uid !== resource.metadata.uid) return;
+        if (!alive.value || manifest?.metadata.uid !== resource.metadata.uid) return undefined;
+        const isFresh = manifest.metadata.resourceVersion === resource.metadata.resourceVersion;
+        const status = isFresh ? first : again(trim(manifest.kind, manifest));
+        if (!status) return undefined;
         this.counts.statusWrites++;
         manifest.metadata.resourceVersion = String(this.#clock++);
         manifest.status = JSON.parse(JSON.stringify({ ...manifest.status, ...status }));
         setImmediate(() => this.#deliver(key));
+        return status;
       },
       record: (about, _, reason, message) => this.events.push({ about: keyOfObject(about), reason, message }),
     };

@@ -3,8 +3,9 @@ import { type AnyObject, keyOf, keyOfObject, type Secret, splitKey } from '../..
 import { trim } from '../../api/trim.ts';
 import type { KubeClient } from '../../kube/client.ts';
 import { Informer, type InformerOptions } from '../../kube/informer.ts';
-import { LOADING, OnDemand } from '../../kube/on-demand.ts';
+import { OnDemand } from '../../kube/on-demand.ts';
 import type { LabelSelector } from '../../lib/label-selector.ts';
+import { LOADING } from '../../lib/loading.ts';
 import type { Log } from '../../lib/log.ts';
 import type { Gateway } from '../gateway.ts';
 import { SERVED_KINDS, selectResources } from './selection.ts';

@@ -3,8 +3,8 @@ import { basename, dirname, join } from 'node:path';
 import { InputError } from '../../manifests/input-error.ts';
 import { convertFile } from '../convert/file.ts';
 import { EXIT } from '../exit-codes.ts';
-import { type Finding, findingOfError, isError, tell } from '../inspect/findings.ts';
 import { inputFiles } from '../inspect/input.ts';
+import { isError, type LocatedProblem, problemOfError, tell } from '../inspect/located.ts';
 import { count, note } from '../output.ts';
 import { UsageError } from '../settings.ts';
 
@@ -23,16 +23,16 @@ function joined(texts: string[]): string {
 
 export async function convert({ filename, inPlace }: { filename: string[]; inPlace?: boolean }): Promise<number> {
   if (inPlace && filename.includes('-')) throw new UsageError('--in-place: cannot go with standard input');
-  const findings: Finding[] = [];
+  const problems: LocatedProblem[] = [];
   const texts: string[] = [];
   let converted = 0;
   for (const { name, read } of inputFiles(filename)) {
     try {
       const bytes = await read();
       const result = convertFile(bytes, name);
-      for (const finding of result.findings) findings.push(finding);
-      if (inPlace && result.findings.some(isError)) {
-        findings.push({ severity: 'warning', reason: 'Convert', file: name, message: 'is left as it was' });
+      for (const located of result.problems) problems.push(located);
+      if (inPlace && result.problems.some(isError)) {
+        problems.push({ severity: 'warning', reason: 'Convert', file: name, message: 'is left as it was' });
         continue;
       }
       converted += result.converted;
@@ -41,15 +41,15 @@ export async function convert({ filename, inPlace }: { filename: string[]; inPla
         replace(name, bytes.includes('\r\n') ? result.text.replaceAll('\n', '\r\n') : result.text);
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
-      findings.push(findingOfError(error));
+      problems.push(problemOfError(error));
     }
   }
-  if (!inPlace && findings.length === 0 && texts.every((text) => !text.trim()))
+  if (!inPlace && problems.length === 0 && texts.every((text) => !text.trim()))
     throw new UsageError('-f: the input is empty');
-  tell(findings);
+  tell(problems);
   // Output that lacks a file would look whole.
-  if (!inPlace && findings.some(({ reason }) => reason === 'Unreadable')) return EXIT.found;
+  if (!inPlace && problems.some(({ reason }) => reason === 'Unreadable')) return EXIT.found;
   process.stdout.write(joined(texts));
   note(converted > 0 ? `${count(converted, 'manifest')} converted to v2` : 'nothing was converted');
-  return findings.some(isError) ? EXIT.found : EXIT.ok;
+  return problems.some(isError) ? EXIT.found : EXIT.ok;
 }

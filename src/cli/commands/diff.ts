@@ -1,8 +1,8 @@
 import { EXIT } from '../exit-codes.ts';
 import { type Change, changesOf, type FieldChange } from '../inspect/changes.ts';
-import { arrange, describeFinding, type Finding, isError, tell } from '../inspect/findings.ts';
 import { Inspection } from '../inspect/inspection.ts';
-import { problemsOf, troublesOf } from '../inspect/problems.ts';
+import { arrange, describeLocated, isError, type LocatedProblem, tell } from '../inspect/located.ts';
+import { problemsOf, syncProblemsOf } from '../inspect/problems.ts';
 import { usesCluster, withGateway } from '../inspect/sources.ts';
 import { assumeClusterIps } from '../inspect/stand-ins.ts';
 import { paint, print, printable, toYaml } from '../output.ts';
@@ -14,7 +14,7 @@ interface GatewayDiff {
   changes: Change[];
   /** Objects of the Go controller that --adopt would leave, as nothing replaces them. */
   leftovers: string[];
-  problems: Finding[];
+  problems: LocatedProblem[];
 }
 
 const MARKS = { create: ['+', 'green'], update: ['~', 'yellow'], delete: ['-', 'red'] } as const;
@@ -52,7 +52,7 @@ function describeGateway({ url, changes, leftovers, problems }: GatewayDiff): st
   const details = [
     ...changes.flatMap(describeChange),
     ...leftovers.map((key) => printable(`! ${key}  stays: the Go controller made it, and nothing replaces it`)),
-    ...problems.map((problem) => describeFinding(problem, paint)),
+    ...problems.map((problem) => describeLocated(problem, paint)),
   ];
   return [
     ...details,
@@ -65,8 +65,8 @@ export async function diff(flags: Flags, settings: DiffSettings): Promise<number
   if (settings.adminUrl.length === 0)
     throw new UsageError('--admin-url: is required; "kubectl port-forward" reaches an Admin API inside a cluster');
   return Inspection.run(flags, settings, usesCluster(flags, settings), async (inspection) => {
-    if (inspection.input.findings.some(isError)) {
-      tell(arrange(inspection.input.findings));
+    if (inspection.input.problems.some(isError)) {
+      tell(arrange(inspection.input.problems));
       return EXIT.failed;
     }
     if (inspection.cluster) await assumeClusterIps(inspection);
@@ -77,7 +77,7 @@ export async function diff(flags: Flags, settings: DiffSettings): Promise<number
         url,
         changes: changesOf(plan, flags.showSecrets ? undefined : inspection.mask()),
         leftovers: plan.leftovers,
-        problems: arrange([...problemsOf(inspection), ...troublesOf(inspection, plan)]),
+        problems: arrange([...problemsOf(inspection), ...syncProblemsOf(inspection, plan)]),
       });
     }
     const changed = gateways.some(({ changes }) => changes.length > 0);

@@ -4,8 +4,8 @@ import { EXIT } from '../exit-codes.ts';
 import { explanationOf, type Gateway } from '../explain/explanation.ts';
 import { type RequestFlags, requestOf } from '../explain/request.ts';
 import { treeOf } from '../explain/tree.ts';
-import { arrange, isError, tell } from '../inspect/findings.ts';
 import { Inspection } from '../inspect/inspection.ts';
+import { arrange, isError, tell } from '../inspect/located.ts';
 import { originOf, problemsOf } from '../inspect/problems.ts';
 import { usesCluster, withGateway } from '../inspect/sources.ts';
 import { assumeClusterIps, assumeNodes, assumeSecrets } from '../inspect/stand-ins.ts';
@@ -15,8 +15,8 @@ import type { Flags, OnlineSettings } from '../tool-settings.ts';
 /** What the gateway would hold, by the manifests. Undefined if they cannot be read. */
 async function predict(inspection: Inspection, settings: OnlineSettings): Promise<Gateway | undefined> {
   const { input, cluster } = inspection;
-  if (input.findings.some(isError)) {
-    tell(arrange(input.findings));
+  if (input.problems.some(isError)) {
+    tell(arrange(input.problems));
     return undefined;
   }
   const [url] = settings.adminUrl;

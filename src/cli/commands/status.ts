@@ -1,5 +1,5 @@
-import { isCustomKind } from '../../api/kinds.ts';
 import { keyOfObject, type Resource } from '../../api/objects.ts';
+import { isResource } from '../../kinds.ts';
 import { EXIT } from '../exit-codes.ts';
 import { Inspection } from '../inspect/inspection.ts';
 import { lastEvents, stateOf } from '../inspect/states.ts';
@@ -9,15 +9,14 @@ import type { ClusterSettings, Flags } from '../tool-settings.ts';
 export function status(flags: Flags & { all?: boolean }, settings: ClusterSettings): Promise<number> {
   return Inspection.run({}, settings, true, async ({ engine, cluster }) => {
     const resources = ([...engine.store.all()] as Resource[])
-      .filter(({ kind }) => kind === 'Ingress' || isCustomKind(kind))
+      .filter(({ kind }) => isResource(kind))
       .filter(({ metadata }) => !flags.namespace || metadata.namespace === flags.namespace)
       .sort(
         (a, b) =>
           a.metadata.namespace.localeCompare(b.metadata.namespace) || keyOfObject(a).localeCompare(keyOfObject(b)),
       );
     const namespaces = flags.namespace ? [flags.namespace] : settings.watchNamespace;
-    const hasIngress = resources.some(({ kind }) => kind === 'Ingress');
-    const events = cluster && hasIngress ? await lastEvents(cluster.client, namespaces) : undefined;
+    const events = cluster && (await lastEvents(cluster.client, namespaces, resources));
     const states = resources.flatMap((resource) => {
       const { namespace, name, uid } = resource.metadata;
       const state = stateOf(resource, engine, events?.get(uid));

@@ -4,9 +4,9 @@ import type { DryRun } from '../../sync/dry-run.ts';
 import { isGuard } from '../../sync/ownership.ts';
 import { EXIT } from '../exit-codes.ts';
 import { apisixDocument, apisixYaml } from '../inspect/apisix-file.ts';
-import { arrange, isError, tell } from '../inspect/findings.ts';
 import { Inspection } from '../inspect/inspection.ts';
-import { problemsOf, troublesOf } from '../inspect/problems.ts';
+import { arrange, isError, tell } from '../inspect/located.ts';
+import { problemsOf, syncProblemsOf } from '../inspect/problems.ts';
 import { assumeClusterIps, assumeNodes, assumeSecrets, variable } from '../inspect/stand-ins.ts';
 import { note, toJson } from '../output.ts';
 import type { Flags, OfflineSettings } from '../tool-settings.ts';
@@ -27,13 +27,13 @@ function consequences({ outcomes, after }: DryRun): string[] {
 export function translate(flags: Flags, settings: OfflineSettings): Promise<number> {
   return Inspection.run(flags, settings, false, async (inspection) => {
     await assumeClusterIps(inspection);
-    const problems = problemsOf(inspection);
+    const found = problemsOf(inspection);
     const secrets = await assumeSecrets(inspection);
     const plan = await inspection.plan();
-    const findings = arrange([...problems, ...troublesOf(inspection, plan)], flags.strict);
-    tell(findings);
+    const problems = arrange([...found, ...syncProblemsOf(inspection, plan)], flags.strict);
+    tell(problems);
     // The output would lack whatever could not be read, and a broader route might answer in its place.
-    if (inspection.input.findings.some(isError)) return EXIT.found;
+    if (inspection.input.problems.some(isError)) return EXIT.found;
 
     const mask = inspection.mask(HIDDEN);
     for (const reference of secrets.keys()) mask.harmless.add(reference);
@@ -50,6 +50,6 @@ export function translate(flags: Flags, settings: OfflineSettings): Promise<numb
 
     const variables = new Set([...secrets.keys(), ...(mask.used ? [HIDDEN] : [])]);
     process.stdout.write(flags.output === 'json' ? toJson(document) : apisixYaml(document, variables));
-    return findings.some(isError) ? EXIT.found : EXIT.ok;
+    return problems.some(isError) ? EXIT.found : EXIT.ok;
   });
 }

@@ -1,20 +1,20 @@
 import { EXIT } from '../exit-codes.ts';
-import { arrange, describeFinding, type Finding, isError } from '../inspect/findings.ts';
 import { Inspection } from '../inspect/inspection.ts';
+import { arrange, describeLocated, isError, type LocatedProblem } from '../inspect/located.ts';
 import { problemsOf, shadowedProblemsOf } from '../inspect/problems.ts';
 import { assumeClusterIps } from '../inspect/stand-ins.ts';
 import { count, paint, print } from '../output.ts';
 import type { Flags, OnlineSettings } from '../tool-settings.ts';
 
-async function askGateways(inspection: Inspection, settings: OnlineSettings): Promise<Finding[]> {
-  const findings = new Map<string, Finding>();
+async function askGateways(inspection: Inspection, settings: OnlineSettings): Promise<LocatedProblem[]> {
+  const problems = new Map<string, LocatedProblem>();
   for (const url of settings.adminUrl) {
     const { withTransport } = await import('../inspect/sources.ts');
-    const { checkWithGateway } = await import('../inspect/gateway-check.ts');
-    for (const finding of await withTransport(url, settings, (transport) => checkWithGateway(inspection, transport)))
-      findings.set(JSON.stringify(finding), finding);
+    const { refusalsOf } = await import('../inspect/refusals.ts');
+    for (const located of await withTransport(url, settings, (transport) => refusalsOf(inspection, transport)))
+      problems.set(JSON.stringify(located), located);
   }
-  return [...findings.values()];
+  return [...problems.values()];
 }
 
 export function validate(flags: Flags & { kubeconfig?: string }, settings: OnlineSettings): Promise<number> {
@@ -35,7 +35,7 @@ export function validate(flags: Flags & { kubeconfig?: string }, settings: Onlin
       const unchecked =
         hasPlugins && settings.adminUrl.length === 0 ? ' Pass --admin-url to check plugin configs.' : '';
       return [
-        ...problems.map((problem) => describeFinding(problem, paint)),
+        ...problems.map((problem) => describeLocated(problem, paint)),
         ...(problems.length > 0 ? [''] : []),
         `${paint(errors > 0 ? 'red' : 'green', `${result}.`)} ${count(checked, 'object')} checked${others}.${unchecked}`,
       ];

@@ -3,7 +3,7 @@ import { GROUP } from '../../api/kinds.ts';
 import { parseManifests } from '../../manifests/parse.ts';
 import { isOldVersion, review } from '../../manifests/review.ts';
 import { textOf } from '../../manifests/yaml.ts';
-import { type Finding, locate } from '../inspect/findings.ts';
+import { type LocatedProblem, locate } from '../inspect/located.ts';
 import { Editor } from './editor.ts';
 import { convertRules, keepPluginsOff } from './routes.ts';
 import { convertV1Route } from './v1-route.ts';
@@ -13,7 +13,7 @@ const CURRENT = `${GROUP}/v2`;
 export interface Conversion {
   text: string;
   converted: number;
-  findings: Finding[];
+  problems: LocatedProblem[];
 }
 
 function manifestsIn(editor: Editor, node: unknown): unknown[] {
@@ -37,7 +37,7 @@ function convertDocument(text: string, file: string, firstLine: number, result: 
   const document = parseDocument(text, { schema: 'failsafe', uniqueKeys: false, logLevel: 'silent' });
   const editor = new Editor(document, (severity, about, message) => {
     const line = firstLine + text.slice(0, (isNode(about) && about.range?.[0]) || 0).split('\n').length - 1;
-    result.findings.push({ severity, reason: 'Convert', file, line, message });
+    result.problems.push({ severity, reason: 'Convert', file, line, message });
   });
   const done = manifestsIn(editor, document.contents)
     .filter((one) => isOldVersion({ apiVersion: editor.text(one, 'apiVersion'), kind: editor.text(one, 'kind') }))
@@ -69,12 +69,12 @@ export function convertFile(bytes: Buffer, file: string): Conversion {
   // This refuses all that could not be taken apart safely.
   const manifests = parseManifests(bytes, file);
   const text = textOf(bytes, file);
-  const result: Conversion = { text: '', converted: 0, findings: [] };
+  const result: Conversion = { text: '', converted: 0, problems: [] };
   // One with a misspelt kind would otherwise stay old in silence.
   for (const manifest of manifests.filter(({ object }) => !isOldVersion(object))) {
     for (const problem of review(manifest.object))
       if (problem.path[0] === 'kind' || problem.path[0] === 'apiVersion')
-        result.findings.push(locate(problem, manifest));
+        result.problems.push(locate(problem, manifest));
   }
   const starts = [...new Parser().parse(text)].flatMap(({ type, offset }) => (type === 'document' ? offset : []));
   let line = 1;

@@ -3,10 +3,8 @@ import type { Labels } from '../../api/objects.ts';
 import { describeProblem } from '../../api/problem.ts';
 import { ANNOTATION_PREFIX } from '../../api/trim.ts';
 import type { Plugins } from '../../apisix/objects.ts';
-import { Arbiter } from '../../engine/arbiter.ts';
-import { RecordingLookup } from '../../engine/recording-lookup.ts';
-import { Store } from '../../engine/store.ts';
-import { translate } from '../../translate/translate.ts';
+import { translate } from '../../kinds.ts';
+import { EMPTY_LOOKUP } from '../../translate/shared/lookup.ts';
 import type { Editor } from './editor.ts';
 import { keepPluginsOff } from './routes.ts';
 
@@ -22,7 +20,7 @@ function annotatedPlugins(editor: Editor, manifest: unknown): Plugins {
   const spec = { defaultBackend: { service: { name: 'any', port: { number: 80 } } } };
   const { objects, problems } = translate(
     { kind: 'Ingress', metadata: { namespace: 'default', name: 'any', annotations }, spec },
-    new RecordingLookup(new Store(), new Arbiter(), ''),
+    EMPTY_LOOKUP,
     { installation: 'any', ingressClass: 'any', namespace: 'default' },
   );
   for (const problem of problems.filter(({ path }) => path[0] === 'metadata'))

@@ -2,9 +2,9 @@ import { pino } from 'pino';
 import type { EngineOptions } from '../../engine/engine.ts';
 import { Store } from '../../engine/store.ts';
 import type { KubeClient } from '../../kube/client.ts';
-import type { Log } from '../../lib/log.ts';
-import { isWatched } from '../../operator/cluster-source.ts';
+import { messageOf } from '../../lib/log.ts';
 import { Watches } from '../../operator/watches.ts';
+import { note } from '../output.ts';
 
 /** A cluster's objects at one moment, read as the operator reads them. Secrets are still fetched when asked for. */
 export class ClusterView {
@@ -15,8 +15,8 @@ export class ClusterView {
 
   constructor(
     readonly client: KubeClient,
-    private readonly namespaces: string[],
-    { namespace, namespaceSelector, pluginMetadata }: EngineOptions,
+    namespaces: string[],
+    options: EngineOptions,
   ) {
     let fail: (error: Error) => void;
     let onSynced = (): void => {};
@@ -27,25 +27,19 @@ export class ClusterView {
     this.listed = new Promise((resolve) => {
       onSynced = resolve;
     });
-    // The watches log a failure and retry for ever. A command ends at the first one instead.
-    const write = (line: string): void => {
-      const { error } = JSON.parse(line);
-      if (error) fail(new Error(`cannot read the cluster: ${error}`));
-    };
-    const log: Log = pino({ level: 'warn' }, { write });
-    const scope = {
-      namespaces,
-      namespaceLabels: namespaceSelector !== undefined,
-      services: [],
-      configMap: pluginMetadata ? { namespace, name: pluginMetadata } : undefined,
-    };
-    this.watches = new Watches(client, this.store, scope, { log, onSynced });
+    // The watches retry for ever. A command ends at the first failure instead.
+    const onFailure = (error: unknown): void => fail(new Error(`cannot read the cluster: ${messageOf(error)}`));
+    const log = pino({ level: 'silent' });
+    this.watches = new Watches(client, this.store, { namespaces, options, services: [] }, { log, onSynced, onFailure });
   }
 
   async read(): Promise<void> {
     this.watches.start();
     await this.unlessFailed(this.listed);
-    for (const { informer } of this.watches.informers) informer.stop();
+    for (const { kind, informer } of this.watches.informers) {
+      informer.stop();
+      if (informer.presence === 'forbidden') note(`${kind} is left out, as you may not list it`);
+    }
   }
 
   unlessFailed<T>(work: Promise<T>): Promise<T> {
@@ -53,7 +47,7 @@ export class ClusterView {
   }
 
   sees(source: string | undefined): boolean {
-    return isWatched(this.namespaces, source);
+    return this.watches.sees(source);
   }
 
   async close(): Promise<void> {

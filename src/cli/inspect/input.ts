@@ -6,7 +6,7 @@ import { InputError } from '../../manifests/input-error.ts';
 import { type Manifest, parseManifests } from '../../manifests/parse.ts';
 import { readBounded, readStream } from '../../manifests/read.ts';
 import { UsageError } from '../settings.ts';
-import { type Finding, findingOfError, locate } from './findings.ts';
+import { type LocatedProblem, locate, problemOfError } from './located.ts';
 
 export const STDIN = '<stdin>';
 
@@ -41,21 +41,21 @@ export interface Input {
   origins: Map<string, Manifest>;
   /** Definitions that a later one has replaced. */
   shadowed: [AnyObject, Manifest][];
-  findings: Finding[];
+  problems: LocatedProblem[];
   /** How many objects are of unrelated kinds. */
   passedOver: number;
 }
 
 function add(input: Input, manifest: Manifest, namespace: string): void {
   const { objects, problems } = apply(manifest, namespace);
-  for (const problem of problems) input.findings.push(locate(problem, manifest));
+  for (const problem of problems) input.problems.push(locate(problem, manifest));
   if (objects.length + problems.length === 0 && manifest.object.kind) input.passedOver++;
   for (const object of objects) {
     const key = keyOfObject(object);
     const earlier = input.origins.get(key);
     if (earlier) {
       const message = `is defined again, and replaces the one at ${earlier.file}:${earlier.lineOf([])}; remove one`;
-      input.findings.push(locate({ reason: 'Warning', path: [], message }, manifest, key));
+      input.problems.push(locate({ reason: 'Warning', path: [], message }, manifest, key));
       input.shadowed.push([input.objects.get(key) as AnyObject, earlier]);
     }
     input.objects.set(key, object);
@@ -65,17 +65,17 @@ function add(input: Input, manifest: Manifest, namespace: string): void {
 
 /** Reads on after a fault, so that one run finds them all. With no paths, it is empty. */
 export async function readInput(paths: string[] = [], namespace = 'default'): Promise<Input> {
-  const input: Input = { objects: new Map(), origins: new Map(), shadowed: [], findings: [], passedOver: 0 };
+  const input: Input = { objects: new Map(), origins: new Map(), shadowed: [], problems: [], passedOver: 0 };
   for (const { name, read } of inputFiles(paths)) {
     try {
       for (const manifest of parseManifests(await read(), name)) add(input, manifest, namespace);
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
-      input.findings.push(findingOfError(error));
+      input.problems.push(problemOfError(error));
     }
   }
   // A pipeline whose first step failed must not pass.
-  if (paths.length > 0 && input.objects.size + input.findings.length + input.passedOver === 0)
+  if (paths.length > 0 && input.objects.size + input.problems.length + input.passedOver === 0)
     throw new UsageError(
       `${paths.join(', ').replace(/^-$/, STDIN)}: has no Kubernetes objects with apiVersion and kind`,
     );

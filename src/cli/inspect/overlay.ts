@@ -1,5 +1,5 @@
 import { type AnyObject, type EndpointSlice, keyOf, keyOfObject, type Service } from '../../api/objects.ts';
-import { type Store, slicesKey } from '../../engine/store.ts';
+import type { Store } from '../../engine/store.ts';
 import type { Input } from './input.ts';
 
 /** What the API server keeps of an object through an update, or gives a new one. */
@@ -24,6 +24,7 @@ export function overlay(
         return found;
       },
       has: (namespace, name) => objects.has(keyOf(kind, namespace, name)) || lazy.has(namespace, name),
+      whyUnavailable: (namespace, name) => lazy.whyUnavailable(namespace, name),
       release: (namespace, name) => lazy.release(namespace, name),
       get loading() {
         return lazy.loading;
@@ -32,7 +33,11 @@ export function overlay(
   }
   for (const [key, object] of objects) {
     if (origins.get(key)?.object.kind !== 'Endpoints') continue;
-    const mirrors = store.group(slicesKey(object.metadata.namespace, (object as EndpointSlice).service));
+    const mirrors = store.list(
+      'EndpointSlice',
+      'service',
+      `${object.metadata.namespace}/${(object as EndpointSlice).service}`,
+    );
     for (const mirror of mirrors) store.delete(keyOfObject(mirror));
   }
   const now = new Date().toISOString();

@@ -1,42 +1,34 @@
-import { isCustomKind, KINDS } from '../../api/kinds.ts';
-import { type AnyObject, keyOf, keyOfObject, type Resource, splitKey } from '../../api/objects.ts';
+import { type AnyObject, keyOf, keyOfObject, nameOfKey, type Resource, splitKey } from '../../api/objects.ts';
 import type { FieldPath, Problem } from '../../api/problem.ts';
+import { authorOf, KIND_TABLE } from '../../kinds.ts';
 import { asArray, asObject } from '../../lib/json.ts';
 import type { Manifest } from '../../manifests/parse.ts';
 import { routeName } from '../../model/names.ts';
 import type { DryRun } from '../../sync/dry-run.ts';
 import { bodyOf } from '../../sync/version.ts';
 import { parsePath } from '../../translate/apisix/config-path.ts';
-import { classOf, isOurs } from '../../translate/shared/classes.ts';
-import { type Finding, locate } from './findings.ts';
 import type { Inspection } from './inspection.ts';
+import { type LocatedProblem, locate } from './located.ts';
 
-const NAMED = new RegExp(`\\b(${Object.keys(KINDS).join('|')}) ([a-z0-9.-]+)/([a-z0-9.-]*[a-z0-9])`);
-const DOES_NOT_EXIST = 'does not exist; create it or correct the name';
-
-/** Whether a problem would go away with an object that may well exist, or be applied later. */
-function lacksObject({ engine, cluster }: Inspection, { reason, message }: Problem): boolean {
-  if (reason === 'RefNotPermitted') return !cluster;
-  if (!reason.endsWith('NotFound')) return false;
-  const [, kind = '', namespace = '', name = ''] = NAMED.exec(message) ?? [];
-  if (kind === 'Secret' || kind === 'ConfigMap') return !engine.store.get(kind, namespace, name);
-  return kind !== '' && !engine.store.peek(keyOf(kind, namespace, name));
-}
-
-function findingOf(inspection: Inspection, key: string, problem: Problem): Finding {
-  const finding = locate(problem, inspection.input.origins.get(key), key);
-  if (!lacksObject(inspection, problem)) return finding;
-  const message = inspection.cluster ? problem.message : problem.message.replace(DOES_NOT_EXIST, 'is not in the files');
-  return { ...finding, severity: 'warning', message };
+/** A problem is only a warning if it would go away with an object that may well exist, or be applied later. */
+function locatedIn({ input, cluster }: Inspection, key: string, problem: Problem): LocatedProblem {
+  const located = locate(problem, input.origins.get(key), key);
+  if (cluster) return problem.missing ? { ...located, severity: 'warning' } : located;
+  if (problem.missing)
+    return { ...located, severity: 'warning', message: `${nameOfKey(problem.missing)} is not in the files` };
+  return problem.reason === 'RefNotPermitted' ? { ...located, severity: 'warning' } : located;
 }
 
 /** Why the operator leaves a resource of the files alone. An Ingress that names another class is simply not ours. */
 function whyUnserved({ engine: { options, store } }: Inspection, resource: Resource): Problem | undefined {
+  const { serve } = KIND_TABLE[resource.kind];
+  if (!serve || serve.setting) return undefined;
   const { ingressClass } = options;
-  const named = classOf(resource, options);
-  const lookup = { get: (kind: string, namespace: string, name: string) => store.peek(keyOf(kind, namespace, name)) };
+  const named = serve.classOf?.(resource, options);
+  const get = (kind: string, namespace: string, name: string): never =>
+    store.peek(keyOf(kind, namespace, name)) as never;
   const warning = (message: string, ...path: string[]): Problem => ({ reason: 'Warning', path, message });
-  if (isOurs(resource, lookup as Parameters<typeof isOurs>[1], options))
+  if (serve.attach(resource, { get }, options))
     return warning(
       'is passed over, as no Namespace of this name matches --namespace-selector',
       'metadata',
@@ -44,40 +36,39 @@ function whyUnserved({ engine: { options, store } }: Inspection, resource: Resou
     );
   if (named === undefined)
     return warning(`is passed over, as it names no class; set ingressClassName: ${ingressClass}`, 'spec');
-  if (resource.kind === 'Ingress') return undefined;
+  if (serve.shared) return undefined;
   const message = `is passed over, as it is not ${ingressClass}; correct it, or pass --ingress-class ${named}`;
   return warning(message, 'spec', 'ingressClassName');
 }
 
 /** What reading and translating found: in the files, or with none, in the cluster. */
-export function problemsOf(inspection: Inspection): Finding[] {
+export function problemsOf(inspection: Inspection): LocatedProblem[] {
   const { engine, input } = inspection;
-  const keys = input.objects.size > 0 || input.findings.length > 0 ? input.objects.keys() : engine.reports.keys();
+  const keys = input.objects.size > 0 || input.problems.length > 0 ? input.objects.keys() : engine.reports.keys();
   const found = [...keys].flatMap((key) => {
     const report = engine.reports.get(key);
-    if (report) return report.problems.map((problem) => findingOf(inspection, key, problem));
-    const resource = input.objects.get(key) as Resource;
-    const problem = (resource.kind === 'Ingress' || isCustomKind(resource.kind)) && whyUnserved(inspection, resource);
-    return problem ? findingOf(inspection, key, problem) : [];
+    if (report) return report.problems.map((problem) => locatedIn(inspection, key, problem));
+    const problem = whyUnserved(inspection, input.objects.get(key) as Resource);
+    return problem ? locatedIn(inspection, key, problem) : [];
   });
-  return [...input.findings, ...found];
+  return [...input.problems, ...found];
 }
 
 /** The faults in the specs of definitions that a later one replaces, as when a folder holds several environments. */
-export async function shadowedProblemsOf(inspection: Inspection): Promise<Finding[]> {
+export async function shadowedProblemsOf(inspection: Inspection): Promise<LocatedProblem[]> {
   const { engine, input } = inspection;
-  const findings: Finding[] = [];
+  const problems: LocatedProblem[] = [];
   for (const [object, manifest] of input.shadowed) {
     const key = keyOfObject(object);
     const last = engine.store.peek(key) as AnyObject;
     engine.store.set(object);
     await inspection.settle();
     for (const problem of engine.reports.get(key)?.problems ?? [])
-      if (problem.reason === 'InvalidSpec') findings.push(locate(problem, manifest, key));
+      if (problem.reason === 'InvalidSpec') problems.push(locate(problem, manifest, key));
     engine.store.set(last);
   }
   await inspection.settle();
-  return findings;
+  return problems;
 }
 
 interface Origin {
@@ -89,8 +80,7 @@ interface Origin {
 /** The resource that an APISIX object comes from, and the part of it. */
 export function originOf({ engine, input }: Inspection, objectKey: string): Origin {
   const want = engine.desired.get(objectKey);
-  // An upstream's settings are written in the ApisixUpstream that has its Service's name.
-  const source = want?.version.source?.replace(/^Service\//, 'ApisixUpstream/');
+  const source = want?.version.source && authorOf(want.version.source);
   const manifest = input.origins.get(source ?? '');
   if (!want?.failure) return { source, manifest, path: parsePath(want?.field ?? '') ?? [] };
   // A draft does not say where it is from, but its name does.
@@ -102,14 +92,14 @@ export function originOf({ engine, input }: Inspection, objectKey: string): Orig
 }
 
 /** What only the sync finds, such as an id that names nothing, or an object of someone else's in the way. */
-export function troublesOf(inspection: Inspection, { outcomes }: DryRun): Finding[] {
+export function syncProblemsOf(inspection: Inspection, { outcomes }: DryRun): LocatedProblem[] {
   const { desired } = inspection.engine;
   const told = new Set([...desired.keys()].map((key) => desired.get(key)?.failure?.message));
   return [...outcomes]
     .filter(([, { message }]) => !told.has(message))
-    .map(([key, trouble]) => {
+    .map(([key, outcome]) => {
       const { source, manifest, path } = originOf(inspection, key);
-      const finding = locate({ ...trouble, path }, manifest, source);
-      return { ...finding, severity: 'warning', resource: finding.resource ?? key };
+      const located = locate({ ...outcome, path }, manifest, source);
+      return { ...located, severity: 'warning', resource: located.resource ?? key };
     });
 }

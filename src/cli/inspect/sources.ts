@@ -1,7 +1,7 @@
 import type { AdminClient } from '../../apisix/admin-client.ts';
 import { connect } from '../../apisix/connect.ts';
 import { Transport } from '../../apisix/transport.ts';
-import { findAccess } from '../../kube/kubeconfig.ts';
+import { findAccess, NoClusterError } from '../../kube/kubeconfig.ts';
 import { messageOf } from '../../lib/log.ts';
 import { accessOf } from '../gateway-settings.ts';
 import { note } from '../output.ts';
@@ -18,7 +18,7 @@ export function usesCluster({ filename, cluster }: Flags, { kubeconfig }: Online
     note("the files are laid over the cluster's objects; --no-cluster takes them alone");
     return true;
   } catch (error) {
-    if (!messageOf(error).startsWith('no Kubernetes cluster is configured')) throw error;
+    if (!(error instanceof NoClusterError)) throw error;
     note('no cluster is configured, so the files are taken for all there is');
     return false;
   }

@@ -2,7 +2,6 @@ import type * as z from 'zod';
 import { type AuthMethod, CREDENTIAL_VALUES } from '../../api/consumer.ts';
 import { keyOf, type Secret, type Service, splitKey } from '../../api/objects.ts';
 import type { ApisixObject } from '../../apisix/objects.ts';
-import { slicesKey } from '../../engine/store.ts';
 import { asObject, isObject } from '../../lib/json.ts';
 import { decodeRef } from '../../model/upstream-ref.ts';
 import { readLongLabel, sourceOf, TARGET_LABEL } from '../../sync/ownership.ts';
@@ -31,7 +30,8 @@ export function assumeNodes({ engine: { store } }: Inspection, { type, body }: A
   const label = readLongLabel(body, TARGET_LABEL);
   if (type !== 'upstreams' || !label || !Array.isArray(body.nodes) || body.nodes.length > 0) return undefined;
   const [kind, namespace, name] = splitKey(sourceOf(body) ?? '');
-  if (kind !== 'Service' || !namespace || store.group(slicesKey(namespace, name)).length > 0) return undefined;
+  if (kind !== 'Service' || !namespace || store.list('EndpointSlice', 'service', `${namespace}/${name}`).length > 0)
+    return undefined;
   const { port = '', subset } = decodeRef(namespace, name, label);
   const service = store.peek(keyOf(kind, namespace, name)) as Service | undefined;
   const what = `the endpoints of Service ${namespace}/${name} are not in the files`;

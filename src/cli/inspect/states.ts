@@ -2,10 +2,9 @@ import { keyOf, keyOfObject, type Resource } from '../../api/objects.ts';
 import { describeProblem } from '../../api/problem.ts';
 import { DEFAULT_CLASS_ANNOTATION } from '../../api/trim.ts';
 import type { Engine } from '../../engine/engine.ts';
+import { KIND_TABLE } from '../../kinds.ts';
 import type { KubeClient } from '../../kube/client.ts';
-import { asObject, type JsonObject } from '../../lib/json.ts';
-import { describesGeneration, readyCondition } from '../../status/conditions.ts';
-import { classOf } from '../../translate/shared/classes.ts';
+import { asObject, type JsonObject, unique } from '../../lib/json.ts';
 
 export interface State {
   ready: boolean;
@@ -17,12 +16,19 @@ const EVENTS = { group: '', version: 'v1', kind: 'Event', plural: 'events', name
 // What only the operator can know, since it takes the gateway's answer.
 const GATEWAY_REASONS = ['GatewayRejected', 'GatewayUnavailable', 'Conflict'];
 
-/** By uid, the operator's last word on each Ingress, which has no conditions to hold it. */
-export async function lastEvents(client: KubeClient, namespaces: string[]): Promise<Map<unknown, State>> {
-  const fieldSelector = 'involvedObject.kind=Ingress,source=apisix-operator,reason!=SpecWarning,reason!=DriftRepaired';
-  const lists = (namespaces.length > 0 ? namespaces : [undefined]).map((namespace) =>
-    client.list<JsonObject>(EVENTS, { namespace, fieldSelector }),
-  );
+/** By uid, the operator's last word on those resources whose kind has no conditions to hold it. */
+export async function lastEvents(
+  client: KubeClient,
+  namespaces: string[],
+  resources: Resource[],
+): Promise<Map<unknown, State>> {
+  const kinds = unique(resources.map(({ kind }) => kind)).filter((kind) => !KIND_TABLE[kind].serve?.status?.ready);
+  const lists = kinds.flatMap((kind) => {
+    const fieldSelector = `involvedObject.kind=${kind},source=apisix-operator,reason!=SpecWarning,reason!=DriftRepaired`;
+    return (namespaces.length > 0 ? namespaces : [undefined]).map((namespace) =>
+      client.list<JsonObject>(EVENTS, { namespace, fieldSelector }),
+    );
+  });
   // Timestamps are whole seconds, so the order of writing settles a tie.
   const version = ({ metadata }: JsonObject): number => Number(asObject(metadata).resourceVersion);
   const events = (await Promise.all(lists))
@@ -37,9 +43,10 @@ export async function lastEvents(client: KubeClient, namespaces: string[]): Prom
 }
 
 function unclaimed(resource: Resource, { options }: Engine): State {
-  const name = classOf(resource, options);
+  const { serve } = KIND_TABLE[resource.kind];
+  const name = serve?.classOf?.(resource, options);
   const message =
-    name === undefined && resource.kind === 'Ingress'
+    name === undefined && serve?.shared
       ? `it names no class, and none is the default; set ingressClassName: ${options.ingressClass}`
       : name === undefined || name === options.ingressClass
         ? 'its namespace does not match --namespace-selector'
@@ -47,10 +54,11 @@ function unclaimed(resource: Resource, { options }: Engine): State {
   return { ready: false, reason: 'Unclaimed', message };
 }
 
-function isAnothersIngress(ingress: Resource, { options, store }: Engine): boolean {
-  const name = classOf(ingress, options);
-  if (name === options.ingressClass) return false;
-  if (ingress.status?.loadBalancer?.ingress?.length) return true;
+function isAnothers(resource: Resource, { options, store }: Engine): boolean {
+  const { serve } = KIND_TABLE[resource.kind];
+  const name = serve?.classOf?.(resource, options);
+  if (!serve?.shared || name === options.ingressClass) return false;
+  if (resource.status?.loadBalancer?.ingress?.length) return true;
   if (name !== undefined) return store.peek(keyOf('IngressClass', '', name)) !== undefined;
   return [...store.all()].some(
     ({ kind, metadata }) =>
@@ -60,7 +68,7 @@ function isAnothersIngress(ingress: Resource, { options, store }: Engine): boole
   );
 }
 
-/** Undefined for an Ingress of another controller's. */
+/** Undefined for a resource of another controller's. */
 export function stateOf(resource: Resource, engine: Engine, lastEvent: State | undefined): State | undefined {
   const report = engine.reports.get(keyOfObject(resource));
   const faults = report?.problems.filter(({ reason }) => reason !== 'Warning') ?? [];
@@ -69,14 +77,19 @@ export function stateOf(resource: Resource, engine: Engine, lastEvent: State | u
     reason: faults[0].reason,
     message: faults.map(describeProblem).join(' | '),
   };
-  if (resource.kind === 'Ingress') {
-    if (!report) return isAnothersIngress(resource, engine) ? undefined : unclaimed(resource, engine);
+  const readyOf = KIND_TABLE[resource.kind].serve?.status?.ready;
+  const {
+    current,
+    status,
+    reason = '',
+    message = '',
+  } = readyOf?.(resource, engine.options.installation) ?? readyOf?.(resource) ?? {};
+  if (current) return { ready: status === 'True', reason, message };
+  if (!report) return isAnothers(resource, engine) ? undefined : unclaimed(resource, engine);
+  if (!readyOf) {
     if (lastEvent && GATEWAY_REASONS.includes(lastEvent.reason)) return found ?? lastEvent;
     return found ?? { ready: true, reason: 'Accepted', message: '' };
   }
-  const { status, reason = '', message = '' } = readyCondition(resource) ?? {};
-  if (status && describesGeneration(resource)) return { ready: status === 'True', reason, message };
-  if (!report) return unclaimed(resource, engine);
   const pending = 'the operator has not reported on this generation; check that it runs';
   return { ready: false, reason: 'Pending', message: found ? `${pending} | ${found.message}` : pending };
 }

@@ -1,9 +1,10 @@
 import * as z from 'zod';
-import { isCustomKind, kindOf } from '../../api/kinds.ts';
+import { kindOf } from '../../api/kinds.ts';
 import type { Resource } from '../../api/objects.ts';
 import { trim } from '../../api/trim.ts';
+import { isResource } from '../../kinds.ts';
 import type { JsonObject } from '../../lib/json.ts';
-import { summarise } from '../../status/verdict.ts';
+import { summarise } from '../../status/readiness.ts';
 import type { Review } from './reviewer.ts';
 
 // Kubernetes' side of the exchange: AdmissionReview of admission.k8s.io/v1.
@@ -25,7 +26,7 @@ export interface Admission {
 
 function resourceOf(raw: JsonObject | null | undefined): Resource | undefined {
   const kind = raw && kindOf(raw);
-  return kind && (kind === 'Ingress' || isCustomKind(kind)) ? trim(kind, raw) : undefined;
+  return kind && isResource(kind) ? trim(kind, raw) : undefined;
 }
 
 export function readAdmission(text: string): Admission | undefined {

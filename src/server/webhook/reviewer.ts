@@ -1,14 +1,16 @@
 import { isDeepStrictEqual } from 'node:util';
 import { keyOfObject, type Resource } from '../../api/objects.ts';
-import { describeProblem, type Problem } from '../../api/problem.ts';
+import { describeProblem, isUnavailable, type Problem } from '../../api/problem.ts';
+import { attach, translate } from '../../kinds.ts';
 import { unique } from '../../lib/json.ts';
 import { messageOf } from '../../lib/log.ts';
+import { perObject } from '../../lib/per-object.ts';
 import { adminUrls } from '../../operator/addresses.ts';
+import type { DataPlane } from '../../operator/data-plane.ts';
 import type { Operator } from '../../operator/operator.ts';
-import { isOurs } from '../../translate/shared/classes.ts';
-import { translate } from '../../translate/translate.ts';
-import { GatewayCheck } from './gateway-check.ts';
-import { AuthorsView, EMPTY_CLUSTER } from './lookups.ts';
+import { EMPTY_LOOKUP } from '../../translate/shared/lookup.ts';
+import { authorsView } from './authors-view.ts';
+import { Validator } from './validator.ts';
 
 export interface Review {
   /** Any of these refuses the resource. */
@@ -19,49 +21,50 @@ export interface Review {
 const isFatal = ({ reason }: Problem): boolean => reason === 'InvalidSpec' || reason === 'NotPermitted';
 const content = ({ spec, metadata }: Resource): unknown => [spec, metadata.annotations];
 
+const validatorOf = perObject(
+  ({ engine, settings: { adminService, adminUrls: fixed, access } }: DataPlane) =>
+    new Validator(() => (adminService ? adminUrls(engine.store, adminService) : fixed), access),
+);
+
 /** Decides whether a resource could ever work, and what else its author should know. */
 export class Reviewer {
-  private readonly gateway: GatewayCheck;
-
-  constructor(private readonly operator: Operator) {
-    const { adminService, adminUrls: fixed, access } = operator.settings;
-    this.gateway = new GatewayCheck(
-      () => (adminService ? adminUrls(operator.engine.store, adminService) : fixed),
-      access,
-    );
-  }
+  constructor(private readonly operator: Operator) {}
 
   /** `old` is the stored version, for an update. */
   async review(resource: Resource, old?: Resource): Promise<Review> {
-    if (!this.serves(resource) || (old && isDeepStrictEqual(content(old), content(resource))))
-      return { faults: [], warnings: [] };
-    const { faults, warnings } = await this.examine(resource);
-    // A rule that was broken already must not block a fix or a rollout of the others.
-    const known = faults.length > 0 && old && this.serves(old) ? (await this.examine(old)).faults : [];
+    const unchanged = old && isDeepStrictEqual(content(old), content(resource));
+    const planes = unchanged ? [] : [...this.operator.planes.values()].filter((plane) => this.serves(plane, resource));
+    const reviews = await Promise.all(planes.map((plane) => this.reviewFor(plane, resource, old)));
     return {
-      faults: faults.filter((fault) => !known.includes(fault)),
-      warnings: unique([...faults.filter((fault) => known.includes(fault)), ...warnings, ...this.doubts(resource)]),
+      faults: unique(reviews.flatMap(({ faults }) => faults)),
+      warnings: unique(reviews.flatMap(({ warnings }) => warnings)),
     };
   }
 
-  private serves(resource: Resource): boolean {
-    const { settings, engine, source } = this.operator;
-    const { namespace } = resource.metadata;
-    const view = new AuthorsView(engine.store, namespace);
-    if (!source.sees(keyOfObject(resource)) || !isOurs(resource, view, settings)) return false;
-    if (!settings.namespaceSelector || !namespace) return true;
-    const found = view.get('Namespace', '', namespace);
-    return found !== undefined && settings.namespaceSelector(found.metadata.labels);
+  private async reviewFor(plane: DataPlane, resource: Resource, old?: Resource): Promise<Review> {
+    const { faults, warnings } = await this.examine(plane, resource);
+    // A rule that was broken already must not block a fix or a rollout of the others.
+    const known = faults.length > 0 && old && this.serves(plane, old) ? (await this.examine(plane, old)).faults : [];
+    return {
+      faults: faults.filter((fault) => !known.includes(fault)),
+      warnings: [...faults.filter((fault) => known.includes(fault)), ...warnings, ...this.doubts(plane, resource)],
+    };
   }
 
-  private async examine(resource: Resource): Promise<Review> {
-    const { settings } = this.operator;
-    const faults = translate(resource, EMPTY_CLUSTER, settings).problems.filter(isFatal).map(describeProblem);
+  private serves({ settings }: DataPlane, resource: Resource): boolean {
+    const { store, source } = this.operator;
+    return source.sees(keyOfObject(resource)) && attach(resource, authorsView(store, ''), settings);
+  }
+
+  /** What is wrong with a resource in an empty cluster is wrong in whatever order things are applied. */
+  private async examine(plane: DataPlane, resource: Resource): Promise<Review> {
+    const { settings } = plane;
+    const faults = translate(resource, EMPTY_LOOKUP, settings).problems.filter(isFatal).map(describeProblem);
     if (faults.length > 0) return { faults, warnings: [] };
     // APISIX checks Lua by running it, and whoever reaches this port can ask. Restricted mode leaves all code out.
-    const { objects } = translate(resource, EMPTY_CLUSTER, { ...settings, restricted: true });
+    const { objects } = translate(resource, EMPTY_LOOKUP, { ...settings, restricted: true });
     try {
-      return { faults: await this.gateway.faults(objects), warnings: [] };
+      return { faults: await validatorOf(plane).faults(objects), warnings: [] };
     } catch (error) {
       const warning = `plugin configs were not checked (${messageOf(error)}); see the resource's status`;
       return { faults: [], warnings: [warning] };
@@ -69,11 +72,9 @@ export class Reviewer {
   }
 
   /** What keeps it from working in the cluster as it is now. */
-  private doubts(resource: Resource): string[] {
-    const { settings, engine } = this.operator;
+  private doubts({ settings }: DataPlane, resource: Resource): string[] {
     if (this.operator.unreadiness()) return [];
-    const view = new AuthorsView(engine.store, resource.metadata.namespace);
-    const { problems } = translate(resource, view, settings);
-    return problems.filter((problem) => !isFatal(problem) && !view.caused(problem)).map(describeProblem);
+    const { problems } = translate(resource, authorsView(this.operator.store, resource.metadata.namespace), settings);
+    return problems.filter((problem) => !isFatal(problem) && !isUnavailable(problem)).map(describeProblem);
   }
 }

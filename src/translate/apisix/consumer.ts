@@ -40,8 +40,8 @@ function consumerPlugins(scope: Scope, input: unknown): Plugins {
   for (const [index, entry] of activeEntries(scope, entries)) {
     if (CREDENTIAL_PLUGINS.has(entry.name)) {
       delete plugins[entry.name];
-      const config = pluginConfigOf(scope.unitAt(index), entry);
-      if (config) Object.assign(plugins, claimCredentials(scope.at(index), { [entry.name]: config }));
+      const config = scope.at(index).revocable((unit) => pluginConfigOf(unit, entry));
+      if (config !== undefined) Object.assign(plugins, claimCredentials(scope.at(index), { [entry.name]: config }));
     } else plugins[entry.name] = pluginConfigOf(scope.at(index), entry);
   }
   return plugins;

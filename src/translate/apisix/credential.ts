@@ -53,8 +53,8 @@ function configOf(scope: Scope, method: AuthMethod, value: JsonObject): JsonObje
 }
 
 /**
- * The plugin that holds a credential. Its config is null if the spec is at fault, and the earlier version may stay; it
- * is left out, which revokes the credential, if its Secret is gone or unusable.
+ * The plugin that holds a credential. Its config is null if the spec is at fault or its Secret cannot be fetched, and
+ * the earlier version may stay; it is left out, which revokes the credential, if its Secret is gone or unusable.
  */
 export function translateCredential(parent: Scope, methods: AuthParameter): Plugins {
   const [method, ...others] = AUTH_METHODS.filter((one) => methods[one]);
@@ -70,12 +70,14 @@ export function translateCredential(parent: Scope, methods: AuthParameter): Plug
     if (secretRef?.name) parent.at(method, 'secretRef').warn('is not used beside value; remove one');
     return permitted(scope, plugin, config ?? null);
   }
-  const scope = parent.unitAt(method, 'secretRef');
-  const name = scope.at('name').parse(objectName, secretRef.name);
-  const secret = name ? readSecret(scope, name) : undefined;
-  const read = secret && valueFromSecret(scope, method, secret);
-  const config = read && configOf(scope, method, read);
-  return config ? permitted(scope, plugin, config) : {};
+  const reference = parent.at(method, 'secretRef');
+  const config = reference.revocable((scope) => {
+    const name = scope.at('name').parse(objectName, secretRef.name);
+    const secret = name ? readSecret(scope, name) : undefined;
+    const read = secret && valueFromSecret(scope, method, secret);
+    return read && configOf(scope, method, read);
+  });
+  return config === undefined ? {} : permitted(reference, plugin, config);
 }
 
 function permitted(scope: Scope, plugin: string, config: JsonObject | null): Plugins {

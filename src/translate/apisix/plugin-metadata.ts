@@ -1,6 +1,6 @@
 import { parse } from 'yaml';
-import type { ConfigMap } from '../../api/objects.ts';
 import { pluginMetadataFile } from '../../api/plugin-sets.ts';
+import { readContent } from '../shared/references.ts';
 import type { Scope } from '../shared/scope.ts';
 import { copyConfig } from './plugins.ts';
 
@@ -17,9 +17,10 @@ function readYaml(scope: Scope, text: string | undefined): unknown {
   }
 }
 
-export function translatePluginMetadata(root: Scope, configMap: ConfigMap): void {
+export function translatePluginMetadata(root: Scope): void {
+  const configMap = readContent(root, 'ConfigMap', root.metadata.namespace, root.metadata.name);
   const scope = root.at('data', FILE);
-  const content = readYaml(scope, configMap.data[FILE]);
+  const content = configMap && readYaml(scope, configMap.data[FILE]);
   const clusters = scope.failed ? undefined : scope.parse(pluginMetadataFile, content);
   if (!clusters) {
     scope.result.unreadable = true;

@@ -1,5 +1,6 @@
 import { protoSpec } from '../../api/proto.ts';
 import { markedId } from '../../model/names.ts';
+import { readContent } from '../shared/references.ts';
 import type { Scope } from '../shared/scope.ts';
 
 // APISIX's own bound.
@@ -20,9 +21,9 @@ function checkDescriptorSet(scope: Scope, text: string): string | undefined {
 
 function fromConfigMap(scope: Scope, { name, key }: { name: string; key: string }): string | undefined {
   const { namespace } = scope.metadata;
-  const configMap = scope.lookup.get('ConfigMap', namespace, name);
+  const configMap = readContent(scope, 'ConfigMap', namespace, name);
   const what = `ConfigMap ${namespace}/${name}`;
-  if (!configMap) return scope.fail('ReferenceNotFound', `${what} does not exist; create it or correct the name`);
+  if (!configMap) return undefined;
   const [text, binary] = [configMap.data[key], configMap.binaryData[key]];
   if (typeof binary === 'string') return checkDescriptorSet(scope, binary);
   if (typeof text !== 'string') return scope.fail('ReferenceNotFound', `${what} has no key "${key}"; add it`);

@@ -1,5 +1,6 @@
 import { LIMITS } from '../../api/limits.ts';
 import type { Labels, Resource, Service, ServicePort } from '../../api/objects.ts';
+import { keyOf } from '../../api/objects.ts';
 import type { Backend } from '../../api/route.ts';
 import { subset as subsetSchema } from '../../api/upstream.ts';
 import { asArray, asObject } from '../../lib/json.ts';
@@ -19,6 +20,8 @@ export interface FoundBackend {
 export interface MissingBackend {
   missing: 'serviceName' | 'servicePort' | 'subset' | 'resolveGranularity';
   message: string;
+  /** The key of the object that does not exist. */
+  absent?: string;
   port?: ServicePort;
 }
 
@@ -53,7 +56,12 @@ export function findBackend(lookup: Lookup, ref: UpstreamRef): FoundBackend | Mi
   const { namespace, name, subset } = ref;
   const what = `Service ${namespace}/${name}`;
   const service = lookup.get('Service', namespace, name);
-  if (!service) return { missing: 'serviceName', message: `${what} does not exist; create it or correct the name` };
+  if (!service)
+    return {
+      missing: 'serviceName',
+      message: `${what} does not exist; create it or correct the name`,
+      absent: keyOf('Service', namespace, name),
+    };
   const port = findPort(service, ref.port ?? '', ref.protocol ?? 'TCP');
   if (!port) {
     const known = service.ports
@@ -80,6 +88,7 @@ export function findBackend(lookup: Lookup, ref: UpstreamRef): FoundBackend | Mi
   return {
     missing: 'subset',
     message: `ApisixUpstream ${namespace}/${name} defines no subset "${subset}"; add it`,
+    absent: settings ? undefined : keyOf('ApisixUpstream', namespace, name),
     port,
   };
 }
@@ -124,7 +133,7 @@ export function resolveBackend(
     ...use.overrides,
   };
   const found = findBackend(scope.lookup, ref);
-  if ('missing' in found) at(found.missing).report('BackendNotFound', found.message);
+  if ('missing' in found) at(found.missing).report('BackendNotFound', found.message, found.absent);
   const service = scope.lookup.get('Service', namespace, name);
   const refusal = hostRefusal(scope, service?.externalName);
   if (refusal) {
@@ -148,7 +157,12 @@ export function resolveExternal(scope: Scope, name: string): string {
   const resource = scope.lookup.get('ApisixUpstream', namespace, name);
   const { externalNodes, discovery } = asObject(resource?.spec);
   const what = `ApisixUpstream ${namespace}/${name}`;
-  if (!resource) scope.report('BackendNotFound', `${what} does not exist; create it or correct the name`);
+  if (!resource)
+    scope.report(
+      'BackendNotFound',
+      `${what} does not exist; create it or correct the name`,
+      keyOf('ApisixUpstream', namespace, name),
+    );
   else if (!externalNodes && !discovery) {
     scope.report('BackendNotFound', `${what} has no externalNodes or discovery; add one, or list it under backends`);
   }

@@ -1,16 +1,28 @@
 import type { KindName } from '../../api/kinds.ts';
-import type { Objects } from '../../api/objects.ts';
+import type { Indexes, Objects } from '../../api/objects.ts';
+import type { LabelSelector } from '../../lib/label-selector.ts';
 
 /** All that a translator may know of the world. Whoever implements it records each read. */
 export interface Lookup {
   get<K extends KindName>(kind: K, namespace: string, name: string): Objects[K] | undefined;
-  endpointSlices(namespace: string, service: string): Objects['EndpointSlice'][];
-  referenceGrants(namespace: string): Objects['ReferenceGrant'][];
+  /** The objects that an index files under a value, in the order of their keys. */
+  list<K extends keyof Indexes>(kind: K, index: Indexes[K], value: string): Objects[K][];
+  /** The cause and cure, if `get` gave nothing for an object that exists but could not be fetched. */
+  whyUnavailable(kind: KindName, namespace: string, name: string): string | undefined;
   /** The older resource that holds a slot which the resource being translated claims too. */
   rival(slot: string): Rival | undefined;
   /** Where a route of the resource being translated stands among others with its host and path, if not first. */
   standing(routeId: string): Standing | undefined;
 }
+
+/** A cluster that holds nothing. Spread it to make a lookup that knows only some things. */
+export const EMPTY_LOOKUP: Lookup = {
+  get: () => undefined,
+  list: () => [],
+  whyUnavailable: () => undefined,
+  rival: () => undefined,
+  standing: () => undefined,
+};
 
 export interface Rival {
   source: string;
@@ -26,12 +38,19 @@ export interface Standing {
   outright?: boolean;
 }
 
+/** The data plane that is translated for. */
 export interface Options {
+  /** The owner mark of its objects, and its name: no two planes have the same. */
   installation: string;
   /** `apisix-and-all` takes Apisix resources of every class, and Ingresses of class `apisix`. */
   ingressClass: string;
+  /** On every plane but the one that the flags name: `--ingress-class`, whose resources it never gets. */
+  flagsClass?: string;
   /** The operator's own namespace. */
   namespace: string;
+  namespaceSelector?: LabelSelector;
+  /** Name of the ConfigMap with plugin metadata, in the operator's namespace. */
+  pluginMetadata?: string;
   restricted?: boolean;
   /** Class rules, and the meaning of an ImplementationSpecific path, as in 1.8 of the Go controller. */
   legacyIngress?: boolean;

@@ -1,5 +1,5 @@
 import type * as z from 'zod';
-import type { Endpoint } from '../../api/objects.ts';
+import { type Endpoint, keyOf } from '../../api/objects.ts';
 import type { externalNodes } from '../../api/upstream.ts';
 import type { Node } from '../../apisix/objects.ts';
 import type { UpstreamRef } from '../../model/upstream-ref.ts';
@@ -17,7 +17,7 @@ function node(host: string, port: number, weight = DEFAULT_WEIGHT): Node {
 
 function endpointNodes(lookup: Lookup, { service, port, podLabels }: FoundBackend): Node[] {
   const { namespace, name } = service.metadata;
-  const slices = lookup.endpointSlices(namespace, name);
+  const slices = lookup.list('EndpointSlice', 'service', `${namespace}/${name}`);
   // A dual-stack Service lists each Pod once per family.
   const primary = slices.filter((slice) => slice.addressType === service.ipFamily && slice.endpoints.length > 0);
   const wanted = Object.entries(podLabels ?? {});
@@ -51,9 +51,13 @@ export function listedNodes(scope: Scope, entries: z.infer<typeof externalNodes>
   const { namespace } = scope.metadata;
   const nodes = entries.flatMap(({ type, name, port, weight }, index) => {
     const at = scope.at(index, 'name');
-    const host = type === 'Domain' ? name.toLowerCase() : scope.lookup.get('Service', namespace, name)?.externalName;
+    const service = type === 'Domain' ? undefined : scope.lookup.get('Service', namespace, name);
+    const host = type === 'Domain' ? name.toLowerCase() : service?.externalName;
+    const missing = service ? undefined : keyOf('Service', namespace, name);
     if (!host)
-      return at.report('BackendNotFound', `no ExternalName Service ${namespace}/${name} exists; create it`) ?? [];
+      return (
+        at.report('BackendNotFound', `no ExternalName Service ${namespace}/${name} exists; create it`, missing) ?? []
+      );
     const refusal = hostRefusal(scope, host);
     if (refusal) return at.report(refusal.reason, refusal.message) ?? [];
     return node(host, port ?? (scheme === 'https' || scheme === 'grpcs' ? 443 : 80), weight);

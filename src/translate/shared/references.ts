@@ -1,6 +1,6 @@
 import { KINDS, type KindName } from '../../api/kinds.ts';
-import { keyOf, type ReferenceGrant, type Secret } from '../../api/objects.ts';
-import { classOf, isOurs, isSelected } from './classes.ts';
+import { keyOf, type Objects, type ReferenceGrant, type Secret } from '../../api/objects.ts';
+import { attachesByClass, classOf, isSelected } from './classes.ts';
 import type { Scope } from './scope.ts';
 
 /**
@@ -14,7 +14,9 @@ export function isGranted(scope: Scope, kind: KindName, namespace: string, name:
     one.namespace === own && (anyKind || (one.group === KINDS[scope.kind].group && one.kind === scope.kind));
   const isUsed = (one: ReferenceGrant['to'][number]): boolean =>
     (one.group ?? '') === KINDS[kind].group && one.kind === kind && (!one.name || one.name === name);
-  const granted = scope.lookup.referenceGrants(namespace).some(({ from, to }) => from.some(isUser) && to.some(isUsed));
+  const granted = scope.lookup
+    .list('ReferenceGrant', 'namespace', namespace)
+    .some(({ from, to }) => from.some(isUser) && to.some(isUsed));
   if (granted && !anyKind) scope.relyOn(keyOf(kind, namespace, name));
   return granted;
 }
@@ -31,12 +33,25 @@ function mayReach(scope: Scope, kind: KindName, namespace: string, name: string)
   return false;
 }
 
+const NOT_FOUND = { Secret: 'SecretNotFound', ConfigMap: 'ReferenceNotFound' } as const;
+
+/** Reads an object whose content is fetched on demand. Unknown is not absent, so the two fail for different reasons. */
+export function readContent<K extends keyof typeof NOT_FOUND>(
+  scope: Scope,
+  kind: K,
+  namespace: string,
+  name: string,
+): Objects[K] | undefined {
+  const found = scope.lookup.get(kind, namespace, name);
+  if (found) return found;
+  const [what, why] = [`${kind} ${namespace}/${name}`, scope.lookup.whyUnavailable(kind, namespace, name)];
+  if (why) return scope.fail(`${kind}Unavailable`, `${what} cannot be fetched: ${why}`);
+  const message = `${what} does not exist; create it or correct the name`;
+  return scope.fail(NOT_FOUND[kind], message, keyOf(kind, namespace, name));
+}
+
 export function readSecret(scope: Scope, name: string, namespace = scope.metadata.namespace): Secret | undefined {
-  if (!mayReach(scope, 'Secret', namespace, name)) return undefined;
-  return (
-    scope.lookup.get('Secret', namespace, name) ??
-    scope.fail('SecretNotFound', `Secret ${namespace}/${name} does not exist; create it or correct the name`)
-  );
+  return mayReach(scope, 'Secret', namespace, name) ? readContent(scope, 'Secret', namespace, name) : undefined;
 }
 
 export function lacksKey(scope: Scope, { metadata }: Secret, key: string): undefined {
@@ -56,10 +71,15 @@ export function requireResource(
   if (!mayReach(scope, kind, namespace, name)) return;
   const found = scope.lookup.get(kind, namespace, name);
   const what = `${kind} ${namespace}/${name}`;
-  if (!found) scope.fail('ReferenceNotFound', `${what} does not exist; create it or correct the name`);
-  else if (!isOurs(found, scope.lookup, scope.options)) {
+  if (!found)
+    scope.fail(
+      'ReferenceNotFound',
+      `${what} does not exist; create it or correct the name`,
+      keyOf(kind, namespace, name),
+    );
+  else if (!attachesByClass(found, scope.lookup, scope.options)) {
     const cure = `set its ingressClassName to ${scope.options.ingressClass}`;
-    scope.fail('ReferenceNotFound', `${what} is of class ${classOf(found, scope.options)}; ${cure}`);
+    scope.fail('ReferenceNotFound', `${what} is of class ${classOf(found)}; ${cure}`);
   } else if (!isSelected(namespace, scope.lookup, scope.options)) {
     scope.fail('ReferenceNotFound', `${what} is in a namespace that is not served; label it for --namespace-selector`);
   }

@@ -7,6 +7,7 @@ import {
   describeProblem,
   type FieldPath,
   fieldName,
+  isUnavailable,
   type Problem,
   type Reason,
 } from '../../api/problem.ts';
@@ -102,6 +103,19 @@ export class Scope {
     return unit.failure ? undefined : value;
   }
 
+  /**
+   * Reads a credential in a unit of its own, so that a fault revokes it and spares the rest. A Secret that could not
+   * be fetched revokes nothing: then this gives null and fails the present unit, whose earlier version stays.
+   */
+  revocable<T>(read: (scope: Scope) => T | null | undefined): T | null | undefined {
+    const known = this.result.problems.length;
+    const value = read(this.unitAt());
+    const faults = this.result.problems.slice(known).filter(({ reason }) => reason !== 'Warning');
+    if (faults.length === 0 || !faults.every(isUnavailable)) return value ?? undefined;
+    this.unit.failure ??= faults[0];
+    return null;
+  }
+
   at(...steps: FieldPath): Scope {
     return new Scope(this.shared, [...this.path, ...steps], this.unit);
   }
@@ -112,8 +126,8 @@ export class Scope {
   }
 
   /** The unit cannot go out as it is. */
-  fail(reason: Reason, message: string): undefined {
-    this.failWith({ reason, path: this.path, message });
+  fail(reason: Reason, message: string, missing?: string): undefined {
+    this.failWith({ reason, path: this.path, message, missing });
   }
 
   /** The unit cannot go out, and its earlier version must stop too. */
@@ -123,9 +137,9 @@ export class Scope {
   }
 
   /** The unit goes out without what is missing, and the resource is not Ready. */
-  report(reason: Reason, message: string): undefined {
+  report(reason: Reason, message: string, missing?: string): undefined {
     if (reason === 'RefNotPermitted' || reason === 'NotPermitted') this.unit.withdrawn = true;
-    this.result.problems.push({ reason, path: this.path, message });
+    this.result.problems.push({ reason, path: this.path, message, missing });
   }
 
   warn(message: string): undefined {

@@ -6,7 +6,7 @@ import type { Manifest } from '../../manifests/parse.ts';
 import { type Paint, painter, printable } from '../output.ts';
 
 /** A problem with its place. This is the shape that `-o json` prints. */
-export interface Finding {
+export interface LocatedProblem {
   severity: 'error' | 'warning';
   reason: string;
   file?: string;
@@ -16,7 +16,7 @@ export interface Finding {
   message: string;
 }
 
-export const isError = ({ severity }: Finding): boolean => severity === 'error';
+export const isError = ({ severity }: LocatedProblem): boolean => severity === 'error';
 
 function nameOf({ object: { kind, metadata } }: Manifest): string | undefined {
   const { namespace, name } = asObject(metadata);
@@ -29,7 +29,7 @@ export function locate(
   { reason, path, message }: { reason: string; path: FieldPath; message: string },
   manifest: Manifest | undefined,
   key?: string,
-): Finding {
+): LocatedProblem {
   return {
     severity: reason === 'Warning' ? 'warning' : 'error',
     reason,
@@ -41,25 +41,28 @@ export function locate(
   };
 }
 
-export function findingOfError({ file, line, fault }: InputError): Finding {
+export function problemOfError({ file, line, fault }: InputError): LocatedProblem {
   return { severity: 'error', reason: 'Unreadable', file, line, message: fault };
 }
 
 /** In the order of the files. With `strict`, each is an error. */
-export function arrange(findings: Finding[], strict = false): Finding[] {
-  return findings
-    .map((finding): Finding => (strict ? { ...finding, severity: 'error' } : finding))
+export function arrange(problems: LocatedProblem[], strict = false): LocatedProblem[] {
+  return problems
+    .map((located): LocatedProblem => (strict ? { ...located, severity: 'error' } : located))
     .sort((a, b) => (a.file ?? '').localeCompare(b.file ?? '') || (a.line ?? 0) - (b.line ?? 0));
 }
 
 /** One line that starts as a compiler's does, so that editors and CI can link it. */
-export function describeFinding({ severity, file, line, resource, field, message }: Finding, paint: Paint): string {
+export function describeLocated(
+  { severity, file, line, resource, field, message }: LocatedProblem,
+  paint: Paint,
+): string {
   const place = file ? `${paint('bold', printable(line ? `${file}:${line}:` : `${file}:`))} ` : '';
   const level = paint(severity === 'error' ? 'red' : 'yellow', `${severity}:`);
   return `${place}${level} ${printable([resource, field, message].filter(Boolean).join(': '))}`;
 }
 
 /** For commands whose result is something else. */
-export function tell(findings: Finding[]): void {
-  for (const finding of findings) process.stderr.write(`${describeFinding(finding, painter(process.stderr))}\n`);
+export function tell(problems: LocatedProblem[]): void {
+  for (const located of problems) process.stderr.write(`${describeLocated(located, painter(process.stderr))}\n`);
 }

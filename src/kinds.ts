@@ -1,0 +1,174 @@
+import type { KindName } from './api/kinds.ts';
+import { LIMITS } from './api/limits.ts';
+import { type Indexes, keyOf, type Objects, type Resource, splitKey } from './api/objects.ts';
+import { describeProblem } from './api/problem.ts';
+import { asArray, asObject, asText, moreValuesThan } from './lib/json.ts';
+import { ADDRESSES } from './status/addresses.ts';
+import { CONDITIONS } from './status/conditions.ts';
+import type { StatusRule } from './status/rule.ts';
+import { translateConsumer } from './translate/apisix/consumer.ts';
+import { translateModel } from './translate/apisix/model.ts';
+import { translatePluginMetadata } from './translate/apisix/plugin-metadata.ts';
+import {
+  translateClusterConfig,
+  translateConsumerGroup,
+  translateGlobalRule,
+  translatePluginConfig,
+} from './translate/apisix/plugin-sets.ts';
+import { translateProto } from './translate/apisix/proto.ts';
+import { translateRoute } from './translate/apisix/route.ts';
+import { translateTls } from './translate/apisix/tls.ts';
+import { translateUpstream } from './translate/apisix/upstream.ts';
+import { translateIngress } from './translate/ingress/ingress.ts';
+import { attachesByClass, classOf, classOfIngress, ingressAttaches, isSelected } from './translate/shared/classes.ts';
+import type { Lookup, Options } from './translate/shared/lookup.ts';
+import { plainHost } from './translate/shared/match.ts';
+import { Scope, type Translation } from './translate/shared/scope.ts';
+
+// All that differs from kind to kind. A new kind is a schema in src/api, a translator, and a row here.
+
+export interface Watching {
+  /** Of `on demand`, the metadata is watched, and the content is fetched only while something reads it. */
+  content: 'whole' | 'metadata' | 'on demand';
+  /** A CRD defines it, which may be absent. */
+  crd?: boolean;
+  /**
+   * For a kind that the last release did not need: where our RBAC forbids it, its feature is off and what the gateway
+   * has of it stays. Any other forbidden kind holds the start.
+   */
+  dispensable?: boolean;
+  /** Watched only with these options, and then in the whole cluster. */
+  onlyIf?(options: Options): boolean;
+}
+
+export interface Serving {
+  /** Whether a resource goes to this data plane. */
+  attach(resource: Resource, lookup: Pick<Lookup, 'get'>, plane: Options): boolean;
+  translate(root: Scope, resource: Resource): void;
+  /** Without one, only Events and the log tell what became of it. */
+  status?: StatusRule;
+  /** The class that it names, for messages. */
+  classOf?(resource: Resource, options: Options): string | undefined;
+  /** Other controllers serve this kind too, so one of another class is no mistake. */
+  shared?: boolean;
+  /** The kind is a setting: only the object of this name in the operator's namespace counts, and no tenant writes it. */
+  setting?(options: Options): string | undefined;
+}
+
+export interface Row {
+  watch: Watching;
+  /** Absent for a kind that is only read by others. */
+  serve?: Serving;
+  /** For each index, the values that an object is filed under. */
+  indexes?: Record<string, (object: never) => string[]>;
+  /** The kind of the resource, with the same name, in which users tune it. */
+  tunedBy?: KindName;
+}
+
+type Indexed = { [K in keyof Indexes]: { indexes: Record<Indexes[K], (object: Objects[K]) => string[]> } };
+
+function apisix(translateSpec: (spec: Scope, input: unknown) => void): Row {
+  const translate: Serving['translate'] = (root, { spec }) => translateSpec(root.at('spec'), spec ?? {});
+  return {
+    watch: { content: 'whole', crd: true },
+    serve: { attach: attachesByClass, classOf, translate, status: CONDITIONS },
+  };
+}
+
+export const KIND_TABLE: Record<KindName, Row> = {
+  ApisixRoute: apisix(translateRoute),
+  ApisixUpstream: apisix(translateUpstream),
+  ApisixConsumer: apisix(translateConsumer),
+  ApisixTls: apisix(translateTls),
+  ApisixPluginConfig: apisix(translatePluginConfig),
+  ApisixGlobalRule: apisix(translateGlobalRule),
+  ApisixClusterConfig: apisix(translateClusterConfig),
+  ApisixConsumerGroup: apisix(translateConsumerGroup),
+  ApisixProto: apisix(translateProto),
+  ApisixModel: apisix(translateModel),
+  Ingress: {
+    watch: { content: 'whole' },
+    serve: {
+      attach: ingressAttaches,
+      classOf: classOfIngress,
+      shared: true,
+      translate: (root, { spec }) => translateIngress(root, spec),
+      status: ADDRESSES,
+    },
+    indexes: {
+      host: ({ spec }: Resource) => asArray(asObject(spec).rules).map((rule) => plainHost(asText(asObject(rule).host))),
+    },
+  },
+  IngressClass: { watch: { content: 'metadata' } },
+  Service: { watch: { content: 'whole' }, tunedBy: 'ApisixUpstream' },
+  EndpointSlice: {
+    watch: { content: 'whole' },
+    indexes: { service: ({ metadata, service }: Objects['EndpointSlice']) => [`${metadata.namespace}/${service}`] },
+  },
+  Pod: { watch: { content: 'metadata' } },
+  Secret: { watch: { content: 'on demand' } },
+  ConfigMap: {
+    watch: { content: 'on demand' },
+    serve: {
+      setting: ({ pluginMetadata }) => pluginMetadata,
+      attach: (_resource, _lookup, { flagsClass }) => flagsClass === undefined,
+      translate: translatePluginMetadata,
+    },
+  },
+  Namespace: { watch: { content: 'metadata', onlyIf: ({ namespaceSelector }) => namespaceSelector !== undefined } },
+  ReferenceGrant: {
+    watch: { content: 'whole', crd: true },
+    indexes: { namespace: ({ metadata }: Objects['ReferenceGrant']) => [metadata.namespace] },
+  },
+} satisfies Record<KindName, Row> & Indexed;
+
+export const ROWS = Object.entries(KIND_TABLE) as [KindName, Row][];
+
+/** The row for a kind, or for a key that starts with one. */
+export function rowOf(key: string): Row | undefined {
+  const [kind = ''] = key.split('/', 1);
+  return Object.hasOwn(KIND_TABLE, kind) ? KIND_TABLE[kind as KindName] : undefined;
+}
+
+/** Whether users write this kind for the operator. The webhook reviews these, and `status` lists them. */
+export function isResource(kindOrKey: string): boolean {
+  const serve = rowOf(kindOrKey)?.serve;
+  return serve !== undefined && !serve.setting;
+}
+
+/** The keys of the objects that are settings. */
+export function settingKeys(options: Options): string[] {
+  return ROWS.flatMap(([kind, { serve }]) => {
+    const name = serve?.setting?.(options);
+    return name ? keyOf(kind, options.namespace, name) : [];
+  });
+}
+
+/** The key of the resource that answers for the APISIX objects which are labelled with this source. */
+export function authorOf(source: string): string {
+  const [kind, namespace, name] = splitKey(source);
+  return keyOf(rowOf(kind)?.tunedBy ?? kind, namespace, name);
+}
+
+/** Whether a resource goes to a data plane. */
+export function attach(resource: Resource, lookup: Pick<Lookup, 'get'>, plane: Options): boolean {
+  const { serve } = KIND_TABLE[resource.kind];
+  if (!serve?.attach(resource, lookup, plane)) return false;
+  return serve.setting !== undefined || isSelected(resource.metadata.namespace, lookup, plane);
+}
+
+/** One resource to its APISIX objects and problems. */
+export function translate(resource: Resource, lookup: Lookup, plane: Options): Translation {
+  const { serve } = KIND_TABLE[resource.kind];
+  const scope = Scope.of(resource, lookup, plane);
+  const { result } = scope;
+  if (moreValuesThan(resource.spec, LIMITS.values)) {
+    scope.at('spec').fail('InvalidSpec', `has over ${LIMITS.values} values; split the resource`);
+    result.unreadable = true;
+  } else serve?.translate(scope, resource);
+  // What stays in the gateway unread could be something that a revoked grant allowed.
+  if (plane.restricted && !serve?.setting) result.unreadable = false;
+  // A shared field, such as the top level of an ApisixUpstream, is read once for each of its uses.
+  result.problems = [...new Map(result.problems.map((problem) => [describeProblem(problem), problem])).values()];
+  return result;
+}

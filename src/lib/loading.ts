@@ -1,0 +1,2 @@
+/** Stands for content that exists, and has not been fetched. */
+export const LOADING = Symbol('loading');

@@ -1,0 +1,32 @@
+import type { Access } from '../apisix/transport.ts';
+import type { Engine, EngineOptions } from '../engine/engine.ts';
+import type { AdminService, ServiceName } from './addresses.ts';
+
+/** How the pods of a data plane are reached, by us and by clients. */
+export interface GatewaySettings {
+  adminUrls: string[];
+  adminService?: AdminService;
+  access: Access;
+  standaloneCapacity?: number;
+  adopt?: boolean;
+  statusAddresses: string[];
+  publishService?: ServiceName;
+}
+
+export type PlaneSettings = EngineOptions & GatewaySettings & { resyncSeconds: number };
+
+/** What a data plane that is added at run time must say of itself. */
+export type PlaneSpec = Pick<EngineOptions, 'installation' | 'ingressClass'> & GatewaySettings;
+
+/** A set of APISIX pods that hold the same configuration. Its engine runs on every replica. */
+export interface DataPlane {
+  settings: PlaneSettings;
+  engine: Engine;
+}
+
+/** It translates by the rules of the flags, and shares none of their addresses, keys or plugin metadata. */
+export function settingsOf(spec: PlaneSpec, flags: PlaneSettings): PlaneSettings {
+  const { namespace, namespaceSelector, restricted, legacyIngress, legacyConsumerNames, clusterName } = flags;
+  const rules = { namespace, namespaceSelector, restricted, legacyIngress, legacyConsumerNames, clusterName };
+  return { ...rules, resyncSeconds: flags.resyncSeconds, ...spec, flagsClass: flags.ingressClass };
+}
