@@ -61,33 +61,6 @@ describe('a connection that the server closes just as it is reused', () => {
   });
 });
 
-describe('a sink', () => {
-  const sinkInto = (bodies: string[]) => () => {
-    const index = bodies.push('') - 1;
-    return { write: (chunk: Buffer) => (bodies[index] += chunk) };
-  };
-
-  test('takes the body of a 200 alone, and starts anew when a broken answer is repeated', async () => {
-    let requests = 0;
-    const { url } = await serve((request, response) => {
-      if (request.url?.endsWith('absent')) response.writeHead(404).end('none');
-      else if (requests++ === 0) response.write('wh', () => response.destroy());
-      else response.end('whole');
-    });
-    const [transport, bodies] = [to(url), []];
-    expect((await transport.call('GET', 'routes', { sink: sinkInto(bodies) })).text).toBe('');
-    expect((await transport.call('GET', 'absent', { sink: sinkInto(bodies) })).text).toBe('none');
-    expect(bodies).toEqual(['wh', 'whole']);
-  });
-
-  test('that throws fails its call and no other', async () => {
-    const transport = to((await serve((_, response) => response.end('ok'))).url);
-    const sink = () => ({ write: () => expect.fail('unreadable') });
-    await expect(transport.call('GET', 'routes', { sink })).rejects.toThrow('unreadable');
-    expect((await transport.call('GET', 'routes')).text).toBe('ok');
-  });
-});
-
 test('a write that waited for a connection is not sent once the lead is lost', async () => {
   let [leading, received] = [true, 0];
   const { url } = await serve((_, response) => {

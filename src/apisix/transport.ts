@@ -23,10 +23,6 @@ export interface Access {
   mayWrite?(): boolean;
 }
 
-export interface Sink {
-  write(chunk: Buffer): void;
-}
-
 export interface Call {
   body?: string | Buffer;
   headers?: Record<string, string>;
@@ -34,8 +30,6 @@ export interface Call {
   slow?: boolean;
   /** For a call that must not reach a server which has restarted since the last one. */
   once?: boolean;
-  /** Gives what takes the body of a 200 as it arrives, in place of `text`. A repeated request asks anew. */
-  sink?(): Sink;
 }
 
 export interface Answer {
@@ -109,7 +103,7 @@ export class Transport {
     this.reset();
   }
 
-  private send(pool: Pool, method: Method, path: string, { body, headers, slow, sink }: Call): Promise<Answer> {
+  private send(pool: Pool, method: Method, path: string, { body, headers, slow }: Call): Promise<Answer> {
     const writes = method === 'PUT' || method === 'DELETE';
     const isBarred = (): boolean => this.closed || (writes && this.access.mayWrite?.() === false);
     const timeout = slow ? 6 * ANSWER_MS : ANSWER_MS;
@@ -127,15 +121,11 @@ export class Transport {
       if (isBarred()) throw new Error(NOT_THE_LEADER);
       const answer: Answer = { status: 0, headers: {}, text: '' };
       const chunks: Buffer[] = [];
-      let taker: Sink | undefined;
       pool.dispatch(request, {
         // Called right before the bytes leave. The process may have been frozen while it waited for a connection.
         onRequestStart: (controller) => isBarred() && controller.abort(new Error(NOT_THE_LEADER)),
-        onResponseStart: (_, status, answerHeaders) => {
-          Object.assign(answer, { status, headers: answerHeaders });
-          taker = status === 200 ? sink?.() : undefined;
-        },
-        onResponseData: (_, chunk) => void (taker ? taker.write(chunk) : chunks.push(chunk)),
+        onResponseStart: (_, status, answerHeaders) => void Object.assign(answer, { status, headers: answerHeaders }),
+        onResponseData: (_, chunk) => void chunks.push(chunk),
         onResponseEnd: () => resolve(Object.assign(answer, { text: Buffer.concat(chunks).toString() })),
         onResponseError: (_, error) => reject(error),
       });

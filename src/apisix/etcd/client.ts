@@ -4,7 +4,7 @@ import { type AdminClient, type Change, type Refusal, type Snapshot, StaleError 
 import { type ApisixObject, type Body, OBJECT_TYPES, type ObjectType, objectKey } from '../objects.ts';
 import { redact } from '../redact.ts';
 import { lackOf, statedRelease } from '../release.ts';
-import { type Answer, CONNECTIONS, jsonOf, type Sink, type Transport, unusable } from '../transport.ts';
+import { type Answer, CONNECTIONS, jsonOf, type Transport, unusable } from '../transport.ts';
 import { credentialsIn, entriesIn, isStreamOff, objectOf } from './list-entries.ts';
 import { type Listing, Listings } from './listings.ts';
 import { Sentinels } from './sentinels.ts';
@@ -102,15 +102,10 @@ export class EtcdClient implements AdminClient {
   }
 
   private async listChanged(type: ObjectType, skipUnchanged: boolean): Promise<Listing> {
-    const newReader = this.listings.begin(type, skipUnchanged);
-    let reader = newReader();
-    const sink = (): Sink => {
-      reader = newReader();
-      return reader;
-    };
-    const answer = await this.transport.call('GET', type, { slow: true, sink });
+    const sortOut = this.listings.begin(type, skipUnchanged);
+    const answer = await this.transport.call('GET', type, { slow: true });
     if (type === 'stream_routes') this.streamProxy = !isStreamOff(answer);
-    return answer.status === 200 ? reader.end() : { entries: entriesIn(answer, type), unchanged: [] };
+    return sortOut(entriesIn(answer, type));
   }
 
   private async readType(type: ObjectType, skipUnchanged: boolean): Promise<Omit<Required<Snapshot>, 'abilities'>> {

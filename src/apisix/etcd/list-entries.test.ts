@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { credentialsIn } from './list-entries.ts';
+import { credentialsIn, entriesIn } from './list-entries.ts';
 
 const listOf = (paths, status = 200) => ({
   status,
@@ -22,4 +22,13 @@ test.each([
   ['a page that is not JSON', { status: 200, headers: {}, text: '<html>' }],
 ])('%s does not pass for all credentials', (_, answer) => {
   expect(idsIn(answer)).toBeUndefined();
+});
+
+test('a list that is cut short anywhere, or any other answer, does not pass for a shorter list', () => {
+  const entriesOf = (text: string) => entriesIn({ status: 200, headers: {}, text }, 'routes');
+  const { text: whole } = listOf(['a', 'b']);
+  expect([entriesOf(whole).length, entriesOf('{"list":{},"total":0}').length]).toEqual([2, 0]);
+  const others = ['<html>', '{"error_msg":"x"}', '{"list":null}', '{"list":{"a":{"value":{}}}}'];
+  for (const text of [...[...whole].map((_, length) => whole.slice(0, length)), ...others])
+    expect(() => entriesOf(text), text).toThrow('answered 200 to a list of routes');
 });

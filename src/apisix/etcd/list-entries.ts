@@ -13,7 +13,8 @@ export function isStreamOff(answer: Answer): boolean {
 /** Throws unless the answer is a list, or one of the ways in which APISIX says that there is none. */
 export function entriesIn(answer: Answer, path: string): JsonObject[] {
   const { list, message } = jsonOf(answer);
-  if (answer.status === 200 && list !== undefined)
+  // Some releases write an empty list as `{}`.
+  if (answer.status === 200 && (Array.isArray(list) || JSON.stringify(list) === '{}'))
     return asArray(list)
       .map(asObject)
       .filter(({ value }) => value);
