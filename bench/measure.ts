@@ -6,10 +6,11 @@ const ENDPOINT_SAMPLES = 100;
 const RESTARTS = 5;
 
 /**
- * Takes every figure of each trial. They take turns sample by sample: a shared machine's speed drifts by a fifth within
- * minutes, which would pass for a difference between subjects that are measured one after the other.
+ * Takes every figure of each trial, or with `footprint` only the cold start's, memory and CPU. They take turns sample by
+ * sample: a shared machine's speed drifts by a fifth within minutes, which would pass for a difference between subjects
+ * that are measured one after the other.
  */
-export async function measure(trials: Trial[]): Promise<Figures[]> {
+export async function measure(trials: Trial[], { footprint = false } = {}): Promise<Figures[]> {
   const taken = new Map(trials.map((trial) => [trial, [] as Partial<Figures>[]]));
   const inTurns = async (times: number, take: (trial: Trial) => Promise<Partial<Figures>>) => {
     for (let turn = 0; turn < times; turn++) {
@@ -17,10 +18,11 @@ export async function measure(trials: Trial[]): Promise<Figures[]> {
     }
   };
   await inTurns(1, (trial) => trial.coldStart());
-  await inTurns(ROUTE_SAMPLES, (trial) => trial.oneMoreRoute());
-  await inTurns(ENDPOINT_SAMPLES, (trial) => trial.endpointChange());
+  const timed = (times: number) => (footprint ? 0 : times);
+  await inTurns(timed(ROUTE_SAMPLES), (trial) => trial.oneMoreRoute());
+  await inTurns(timed(ENDPOINT_SAMPLES), (trial) => trial.endpointChange());
   await inTurns(1, (trial) => trial.churn());
-  await inTurns(RESTARTS, (trial) => trial.restart());
-  await inTurns(1, (trial) => trial.restartWrites());
+  await inTurns(timed(RESTARTS), (trial) => trial.restart());
+  await inTurns(timed(1), (trial) => trial.restartWrites());
   return [...taken.values()].map(pool);
 }

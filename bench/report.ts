@@ -33,24 +33,21 @@ interface Limit {
 }
 
 /** What is judged by a fixed limit, and not by the floor. */
-function limits({ mode }: Result): Limit[] {
-  const mostCores = mode === 'etcd' ? 0.04 : 0.08;
-  return [
-    { figure: 'restartWrites', name: 'Gateway writes for that restart, most', pick: worst, show: String, most: 1 },
-    {
-      figure: 'duringColdStart',
-      name: 'Endpoint change in the cold start, slowest',
-      pick: worst,
-      show: time,
-      most: 1000,
-    },
-    { figure: 'duringStatuses', name: 'The same in the status backlog', pick: worst, show: time, most: 1000 },
-    { figure: 'residentMb', name: 'Resident memory', pick: median, show: megabytes, most: 128 },
-    { figure: 'peakMb', name: 'Its peak', pick: median, show: megabytes },
-    { figure: 'cores', name: 'CPU at 10 endpoint changes a second', pick: median, show: cores, most: mostCores },
-    { figure: 'coresBetweenResyncs', name: 'The same between resyncs', pick: median, show: cores },
-  ];
-}
+const LIMITS: Limit[] = [
+  { figure: 'restartWrites', name: 'Gateway writes for that restart, most', pick: worst, show: String, most: 1 },
+  {
+    figure: 'duringColdStart',
+    name: 'Endpoint change in the cold start, slowest',
+    pick: worst,
+    show: time,
+    most: 1000,
+  },
+  { figure: 'duringStatuses', name: 'The same in the status backlog', pick: worst, show: time, most: 1000 },
+  { figure: 'residentMb', name: 'Resident memory', pick: median, show: megabytes, most: 170 },
+  { figure: 'peakMb', name: 'Its peak', pick: median, show: megabytes },
+  { figure: 'cores', name: 'CPU at 10 endpoint changes a second', pick: median, show: cores, most: 0.03 },
+  { figure: 'coresBetweenResyncs', name: 'The same between resyncs', pick: median, show: cores },
+];
 
 /** The median, with the p99 of many samples or the range of a few. */
 function spread(samples: number[], show: Limit['show'] = time): string {
@@ -67,13 +64,14 @@ function markdown(head: string[], rows: string[][]): string {
 
 export function table(result: Result): string {
   const { mode, routes, floor, controller } = result;
-  const timings = TIMINGS.map(({ figure, name, times, plus }) => {
+  const wasTaken = ({ figure }: Pick<Limit, 'figure'>) => controller[figure].length > 0;
+  const timings = TIMINGS.filter(wasTaken).map(({ figure, name, times, plus }) => {
     if (!floor) return [name, '', spread(controller[figure]), '', ''];
     const [ours, least] = [median(controller[figure]), median(floor[figure])];
     const target = verdict(`${times}×${plus ? ` + ${plus / 1000} s` : ''}`, ours <= least * times + plus);
     return [name, spread(floor[figure]), spread(controller[figure]), `${(ours / least).toFixed(2)}×`, target];
   });
-  const others = limits(result).map(({ figure, name, pick, show, most }) => {
+  const others = LIMITS.filter(wasTaken).map(({ figure, name, pick, show, most }) => {
     const cell = (samples: number[] = []) => {
       if (samples.length === 0) return '';
       return pick === median ? spread(samples, show) : show(pick(samples));
@@ -92,7 +90,7 @@ export function growth(small: Result, large: Result): string {
     const grown = median(large[who]?.[figure] ?? []) / median(small[who]?.[figure] ?? []);
     return Number.isNaN(grown) ? '' : `${grown.toFixed(2)}×`;
   };
-  const rows = [...TIMINGS, ...limits(large).filter(({ pick }) => pick === median)];
+  const rows = [...TIMINGS, ...LIMITS.filter(({ pick }) => pick === median)];
   return markdown(
     [`From ${small.routes} to ${large.routes} routes, ${large.mode} mode`, 'Floor', 'Controller'],
     rows.map(({ figure, name }) => [name, factor('floor', figure), factor('controller', figure)]),

@@ -28,6 +28,7 @@ const options = new Command('make bench ARGS=')
   )
   .option('--stand-in', 'use the Admin API stand-in, and time each change to its acknowledgement')
   .option('--no-floor', 'measure the controller alone, which halves the time')
+  .addOption(new Option('--footprint', 'only a cold start, then memory and CPU').implies({ floor: false }))
   .option('--command <line>', 'another controller; {kubeconfig} {adminUrl} {adminKey} {mode} {listen} are filled in')
   .option('--crds <path>', "that controller's CRDs", 'crds')
   .option('--setup <file>', 'manifests that it needs, with the same placeholders')
@@ -75,7 +76,10 @@ async function roundOf(mode: GatewayMode, routes: number): Promise<{ floor?: Fig
   const floor = options.floor ? [await trialOf('floor', mode, workload)] : [];
   const sides = [...floor, await trialOf('controller', mode, workload)];
   try {
-    const figures = await measure(sides.map(({ trial }) => trial));
+    const figures = await measure(
+      sides.map(({ trial }) => trial),
+      options,
+    );
     return { floor: figures.at(-2), controller: figures.at(-1) as Figures };
   } catch (error) {
     for (const { trial } of sides) console.error(trial.subject.log?.().slice(-4000) ?? '');
