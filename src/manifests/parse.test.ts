@@ -67,6 +67,11 @@ describe('a refusal names the line and the cause, and quotes nothing', () => {
     [bomb((below) => `{<<: [${below}, ${below}]}`), /aliases that expand/],
     [`a: &a ${'x'.repeat(100_000)}\nb: [${'*a,'.repeat(200)}]`, /aliases that expand/],
     [`a: &a 1\nb: [${'*a,'.repeat(10_001)}]`, /over 10000 aliases/],
+    [`a: [${'&a 1,'.repeat(25_000)}]\nb: [${'*a,'.repeat(9999)}]`, /:2: .*too many anchors/],
+    [
+      `a: [${'&a 1,'.repeat(5000)}]\nb: &b {c: [${'*a,'.repeat(300)}]}\nd: [${'{<<: *b},'.repeat(300)}]`,
+      /:3: .*too many anchors/,
+    ],
     [`a: ${'['.repeat(300)}${']'.repeat(300)}`, /nested more than/],
     [`a: ${'['.repeat(5_000_000)}`, /nested more than/],
     [Buffer.alloc(17 * 2 ** 20, 'a'), /larger than 16 MiB/],
