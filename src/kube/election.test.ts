@@ -185,3 +185,33 @@ test('a standby that was cut off hears of its lapse before it is elected, and a 
   await clock.advance(1000);
   expect([b.leads(), b.lapses]).toEqual([true, [[]]]);
 });
+
+test('one failed read is no lapse, even just before winning', async () => {
+  const { clock, a, b } = await leaderAndStandby();
+  b.link.failOnce = true;
+  await clock.advance(1000);
+  await a.election.release();
+  await settle();
+  expect([b.link.failOnce, b.leads(), b.lapses]).toEqual([false, true, []]);
+});
+
+test.each([
+  [5000, []],
+  [12_000, [[]]],
+])('a standby that was cut off for %i ms and wins much later has the lapses %j', async (ms, lapses) => {
+  const { clock, a, b } = await leaderAndStandby();
+  b.link.cut = true;
+  await clock.advance(ms);
+  b.link.cut = false;
+  await clock.advance(12_000);
+  await a.election.release();
+  await settle();
+  expect([b.leads(), b.lapses]).toEqual([true, lapses]);
+});
+
+test.each([3000, 4500, 4900])('with every answer %i ms late, the leader stays and nobody lapses', async (answerMs) => {
+  const { clock, a, b } = await leaderAndStandby();
+  for (const { link } of [a, b]) link.answerMs = answerMs;
+  await clock.advance(120_000);
+  expect([a.history, b.history, a.lapses, b.lapses]).toEqual([['elected'], [], [], []]);
+});

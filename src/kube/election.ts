@@ -24,7 +24,10 @@ export interface ElectionOptions {
   /** The time between renewals. Default 2. */
   retrySeconds?: number;
   clock?: Clock;
-  /** While it did not lead, this process was cut off or stood still, and is back. Precedes any onElected. */
+  /**
+   * While it did not lead, this process was cut off or stood still, and is back: for long, or for a moment just before
+   * it won. Precedes any onElected.
+   */
   onLapse?(): void;
   onElected(): void;
   /** Follows every onElected, on release too. */
@@ -47,6 +50,9 @@ export class Election {
   #campaigning = true;
   #term: { until: number; cancelExpiry(): void } | undefined;
   #lastProgress: number;
+  #answeredAt: number;
+  /** Until when a short gap may have left this process's watches behind. */
+  #doubtUntil = Number.NEGATIVE_INFINITY;
 
   constructor(options: ElectionOptions) {
     const { client, log, namespace, name, identity, leaseSeconds = 15, renewSeconds = 10, retrySeconds = 2 } = options;
@@ -61,6 +67,7 @@ export class Election {
     this.#renewMs = renewSeconds * 1000;
     this.#retryMs = retrySeconds * 1000;
     this.#lastProgress = clock.now();
+    this.#answeredAt = clock.now();
     this.#lock = new LeaseLock({
       client,
       clock,
@@ -112,21 +119,20 @@ export class Election {
 
   async #campaign(): Promise<void> {
     let failures = 0;
-    let answeredAt = this.#clock.now();
     while (this.#campaigning) {
       this.#lastProgress = this.#clock.now();
       this.#wake = new AbortController();
       let waitMs = this.#retryMs;
       try {
         const claim = await this.#lock.claim(this.#abandoned.signal);
-        const now = this.#clock.now();
-        const lapsed = this.#failures.failing || now - answeredAt > 2 * this.#retryMs;
-        if (lapsed && !this.isLeading()) this.#notify(() => this.#options.onLapse?.());
-        answeredAt = now;
+        if (this.#hasLapsed('sentAt' in claim)) this.#notify(() => this.#options.onLapse?.());
         failures = 0;
         this.#failures.succeeded();
-        if ('sentAt' in claim) this.#lead(claim.sentAt + this.#renewMs);
-        else {
+        if ('sentAt' in claim) {
+          this.#lead(claim.sentAt + this.#renewMs);
+          // The deadline runs from the sending, so a slow answer has used up the wait.
+          waitMs -= this.#clock.now() - claim.sentAt;
+        } else {
           this.#depose('another replica holds the Lease');
           waitMs = Math.min(waitMs, claim.takenUntil - this.#clock.now());
         }
@@ -135,8 +141,20 @@ export class Election {
         if (!hasStatus(error, 409) && this.#campaigning) this.#failures.failed(error);
         waitMs = backoffMs(++failures, RETRY_BASE_MS, Math.min(RETRY_CAP_MS, this.#retryMs));
       }
-      await pause(waitMs, this.#wake.signal, this.#clock);
+      await pause(Math.max(0, waitMs), this.#wake.signal, this.#clock);
     }
+  }
+
+  /** Call at each answer. Watches make up for a short gap by themselves, unless they get no time to. */
+  #hasLapsed(hasWon: boolean): boolean {
+    const now = this.#clock.now();
+    const gapMs = now - this.#answeredAt;
+    this.#answeredAt = now;
+    if (this.isLeading()) return false;
+    if (gapMs > 2 * this.#retryMs) this.#doubtUntil = now + this.#renewMs;
+    const lapsed = gapMs > this.#renewMs || (hasWon && now < this.#doubtUntil);
+    if (lapsed) this.#doubtUntil = Number.NEGATIVE_INFINITY;
+    return lapsed;
   }
 
   #lead(until: number): void {

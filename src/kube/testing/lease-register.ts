@@ -19,10 +19,14 @@ export class LeaseRegister {
 
   /** A started replica. Its `link` can be cut, or made slow on the way back. */
   candidate(identity: string, { watching = true } = {}) {
-    const link = { cut: false, answerMs: 0, requests: [] as string[] };
+    const link = { cut: false, answerMs: 0, failOnce: false, requests: [] as string[] };
     const call = async (verb: string, act: () => unknown, signal: AbortSignal) => {
       signal.throwIfAborted();
       if (link.cut) throw new Error('cut off');
+      if (link.failOnce) {
+        link.failOnce = false;
+        throw new KubeError(500, 'etcd is busy');
+      }
       link.requests.push(verb);
       const result = act();
       if (link.answerMs === 0) return result;
