@@ -119,6 +119,17 @@ describe('TLS', async () => {
     expect([await get(trusting), await get({ insecure: true })]).toEqual(['ok', 'ok']);
   });
 
+  test('trusts an intermediate CA, and checks an address given as the name', async () => {
+    const intermediate = await makeCa('Intermediate', { ca });
+    const { url } = await serve(
+      (_, response) => response.end('ok'),
+      await makeCertificate(['10.96.0.1'], { ca: intermediate }),
+    );
+    const get = (serverName: string) => to(url, { ca: () => intermediate.cert, serverName }).call('GET', 'routes');
+    expect((await get('10.96.0.1')).text).toBe('ok');
+    await expect(get('10.96.0.2')).rejects.toThrow('set --admin-server-name');
+  });
+
   test('to a plain port names the cure', async () => {
     const { url } = await serve((_, response) => response.end());
     await expect(to(url.replace('http', 'https')).call('GET', 'routes')).rejects.toThrow('use http://');

@@ -1,6 +1,7 @@
 import pLimit from 'p-limit';
 import { Pool } from 'undici';
 import { asObject, type JsonObject } from '../lib/json.ts';
+import { tlsOptions } from '../lib/tls-options.ts';
 import { cureForAnswer, withCure } from './cures.ts';
 
 export const CONNECTIONS = 16;
@@ -146,12 +147,12 @@ export class Transport {
     if (this.current?.material.every((text, index) => text === material[index])) return this.current.pool;
     this.retire();
     const [ca, cert, key] = material;
-    const { serverName: servername, insecure } = this.access;
+    const { serverName, insecure } = this.access;
     const pool = new Pool(this.origin, {
       connections: CONNECTIONS,
       keepAliveTimeout: IDLE_MS,
       keepAliveMaxTimeout: IDLE_MS,
-      connect: { ca, cert, key, servername, rejectUnauthorized: !insecure, timeout: CONNECT_MS },
+      connect: { ...tlsOptions({ ca, cert, key, serverName, insecure }), timeout: CONNECT_MS },
     });
     this.current = { pool, material };
     return pool;

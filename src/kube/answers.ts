@@ -5,10 +5,13 @@ import type { ApiResource, KubeObject } from './types.ts';
 export class KubeError extends Error {
   override readonly name = 'KubeError';
   readonly status: number;
+  /** Set if the server did not take the request, and wants it again after this time. */
+  readonly retryAfterMs: number | undefined;
 
-  constructor(status: number, message: string) {
+  constructor(status: number, message: string, retryAfterMs?: number) {
     super(message);
     this.status = status;
+    this.retryAfterMs = retryAfterMs;
   }
 }
 
@@ -16,14 +19,21 @@ export function hasStatus(error: unknown, ...statuses: number[]): boolean {
   return error instanceof KubeError && statuses.includes(error.status);
 }
 
-export function refusal(status: number, body: string): KubeError {
+/** As client-go reads it, but a 429 that names no time, as from a proxy, is repeated too. */
+function retryAfterMs(status: number, header: unknown): number | undefined {
+  if (status !== 429 && status < 500) return undefined;
+  if (/^\d+$/.test(String(header))) return Number(header) * 1000;
+  return status === 429 ? 1000 : undefined;
+}
+
+export function refusal(status: number, body: string, retryAfter?: unknown): KubeError {
   let detail = body.trim().slice(0, 200);
   try {
     detail = JSON.parse(body).message ?? detail;
   } catch {
     // Unknown paths and proxies answer in plain text.
   }
-  return new KubeError(status, `the API server answered ${status}: ${detail}`);
+  return new KubeError(status, `the API server answered ${status}: ${detail}`, retryAfterMs(status, retryAfter));
 }
 
 export function parseAnswer<T>(text: string): T {

@@ -1,8 +1,4 @@
-import { once } from 'node:events';
-import { createServer } from 'node:http';
-import { connect } from 'node:net';
-import { expect, onTestFinished, test } from 'vitest';
-import { makeCertificate } from '../../test/cluster/certificates.ts';
+import { expect, test } from 'vitest';
 import { KubeError } from './client.ts';
 import { scriptedServer, until, WIDGETS, widget } from './testing/scripted-server.ts';
 
@@ -17,7 +13,7 @@ test("a refusal carries the server's status and message, and every request is ob
   expect(error).toMatchObject({ status: 403, message: 'the API server answered 403: widgets is forbidden' });
   await expect(client.list(WIDGETS)).rejects.not.toBeInstanceOf(KubeError);
   const host = `127.0.0.1:${server.port}`;
-  expect(seen).toMatchObject([{ method: 'GET', code: '403', host }, { code: '<error>' }]);
+  expect(seen).toMatchObject([{ method: 'GET', code: '403', host }, { code: '<error>' }, { code: '<error>' }]);
 });
 
 test("names stay text in the path, under the server's prefix", async () => {
@@ -56,25 +52,6 @@ test('close fails running and later requests, and leaves no connection', async (
   expect(await running).toContain('closed');
   await expect(client.list(WIDGETS)).rejects.toThrow('closed');
   await until(async () => expect(await server.connections()).toBe(0));
-});
-
-test('proxy-url tunnels TLS to the server', async () => {
-  const { cert, key, certFile } = await makeCertificate(['api.test']);
-  const server = await scriptedServer((request) => request.list('1', [widget('a', '1')]), { cert, key });
-  const tunnels: string[] = [];
-  const proxy = createServer().on('connect', ({ url }, socket) => {
-    tunnels.push(url);
-    socket.write('HTTP/1.1 200 OK\r\n\r\n');
-    const onward = connect(server.port, '127.0.0.1');
-    for (const end of [socket, onward]) end.on('error', () => {});
-    socket.pipe(onward).pipe(socket);
-  });
-  await once(proxy.listen(0, '127.0.0.1'), 'listening');
-  onTestFinished(() => void proxy.close());
-  const proxyUrl = `http://127.0.0.1:${(proxy.address() as any).port}`;
-  const cluster = { 'proxy-url': proxyUrl, 'certificate-authority': certFile, 'tls-server-name': 'api.test' };
-  expect(await server.client({ cluster }).list(WIDGETS)).toHaveLength(1);
-  expect(tunnels).toEqual([`127.0.0.1:${server.port}`]);
 });
 
 test('a status patch that met a conflict is not repeated once the lead is lost', async () => {

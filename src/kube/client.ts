@@ -18,7 +18,7 @@ const JSON_BODY = 'application/json';
 const MERGE_PATCH = 'application/merge-patch+json';
 const APPLY_PATCH = 'application/apply-patch+yaml';
 
-type Limits = Pick<Call, 'signal' | 'silenceMs'>;
+type Limits = Pick<Call, 'signal' | 'silenceMs' | 'reserved'>;
 
 export interface WatchOptions extends Selection, Limits {
   resourceVersion: string;
@@ -215,7 +215,7 @@ export class KubeClient {
     return isAbsent(this.#transport, resource, signal);
   }
 
-  /** Notices a silent server within seconds, at the cost of a small request every two. Lasts until close(). */
+  /** Notices dead connections within seconds, at the cost of a small request every two. Lasts until close(). */
   startHeartbeat(): void {
     this.#transport.startHeartbeat();
   }

@@ -1,6 +1,7 @@
 import { readFileSync, rmSync } from 'node:fs';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { makeCa, makeCertificate } from '../../test/cluster/certificates.ts';
+import { CredentialSource } from './credentials.ts';
 import { scratchFiles, scriptedServer, until, WIDGETS } from './testing/scripted-server.ts';
 
 const lastAuthorization = (server) => server.requests.at(-1).incoming.headers.authorization;
@@ -93,6 +94,57 @@ test('a failing plugin is named, with what it said', async () => {
   const exec = { command: process.execPath, args: ['-e', 'console.error("please log in"); process.exit(1)'] };
   const client = (await scriptedServer()).client({ user: { exec } });
   await expect(client.list(WIDGETS)).rejects.toThrow(`plugin ${process.execPath} failed: please log in`);
+});
+
+test("a plugin's prompt is shown while it waits", async () => {
+  const { folder, write } = scratchFiles();
+  const script = `
+    console.error('open the browser');
+    const answer = () => process.stdout.write('{"status":{"token":"late"}}', () => process.exit());
+    setInterval(() => require('fs').existsSync(process.argv[1]) && answer(), 20);`;
+  const shown = vi.spyOn(process.stderr, 'write').mockReturnValue(true);
+  onTestFinished(() => shown.mockRestore());
+  const server = await scriptedServer((request) => request.list('1'));
+  const exec = { command: process.execPath, args: ['-e', script, `${folder}/logged-in`] };
+  const listed = server.client({ user: { exec } }).list(WIDGETS);
+  await until(() => expect(shown).toHaveBeenCalledWith('open the browser\n'));
+  write('logged-in', '');
+  expect([await listed, lastAuthorization(server)]).toEqual([[], 'Bearer late']);
+});
+
+test.each([
+  [undefined, 1],
+  ['2000-01-01T00:00:00Z', 2],
+])('a token that expires at %s has been asked for %i times after a minute', async (expirationTimestamp, times) => {
+  const { exec } = plugin({ expirationTimestamp });
+  const source = new CredentialSource({ cluster: {}, user: { exec } } as any, new AbortController().signal);
+  const first = await source.current();
+  skipAhead(61_000);
+  await until(async () => expect(await source.current()).not.toBe(first));
+  expect((await source.current()).headers.Authorization).toBe(`Bearer run-${times}`);
+});
+
+test.each([
+  [{ command: 'no-such-plugin', installHint: 'Ask your team' }, 'it is not installed. Ask your team'],
+  [{ command: 'echo', args: ['{"status":{"tokn":"hunter2"}}'] }, /with a certificate and its key$/],
+  [{ command: 'echo', interactiveMode: 'Always' }, 'standard input is not a terminal'],
+])('the plugin %j fails with the cause, and is not run beside a token', async (exec, cause) => {
+  const server = await scriptedServer((request) => request.list('1'));
+  await expect(server.client({ user: { exec } }).list(WIDGETS)).rejects.toThrow(cause);
+  expect(await server.client({ user: { exec, token: 'stored' } }).list(WIDGETS)).toEqual([]);
+});
+
+test('an intermediate CA is trusted for what it signed alone, and an address can be the server name', async () => {
+  const root = await makeCa();
+  const [ca, sibling] = await Promise.all(['ours', 'theirs'].map((name) => makeCa(name, { ca: root })));
+  const { cert, key } = await makeCertificate(['10.96.0.1', 'fd00::1'], { ca });
+  const server = await scriptedServer((request) => request.list('1'), { cert: cert + ca.cert, key });
+  const list = async (pem: string, name = '10.96.0.1') =>
+    server.client({ cluster: { 'certificate-authority-data': base64(pem), 'tls-server-name': name } }).list(WIDGETS);
+  expect([await list(ca.cert), await list(root.cert), await list(ca.cert, 'fd00::1')]).toEqual([[], [], []]);
+  await expect(list(sibling.cert)).rejects.toThrow('issuer');
+  await expect(list(ca.cert, '10.96.0.2')).rejects.toThrow('altnames');
+  await expect(list('not PEM')).rejects.toThrow('holds no PEM certificate');
 });
 
 test('an OIDC token that is still valid is sent', async () => {

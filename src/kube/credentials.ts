@@ -1,7 +1,6 @@
 import { readFileSync } from 'node:fs';
-import type { RequestOptions } from 'node:https';
-import { ExecAuth } from '@kubernetes/client-node/dist/exec_auth.js';
 import { messageOf } from '../lib/log.ts';
+import { type Issued, runExecPlugin } from './exec-plugin.ts';
 import type { Access } from './kubeconfig.ts';
 import type { User } from './kubeconfig-file.ts';
 
@@ -15,22 +14,27 @@ export interface Credentials {
 /** Keeps tokens and certificates current as files rotate and plugins' answers expire. */
 export class CredentialSource {
   readonly #access: Access;
-  #exec = new ExecAuth();
+  readonly #closed: AbortSignal;
+  #issued: Issued | undefined;
   #known: Credentials | undefined;
   #reading: Promise<Credentials> | undefined;
-  #readAt = Number.NEGATIVE_INFINITY;
+  #rereadAt = Number.NEGATIVE_INFINITY;
 
-  constructor(access: Access) {
+  constructor(access: Access, closed: AbortSignal) {
     this.#access = access;
+    this.#closed = closed;
     // A missing file is a mistake in the settings, so it is reported at once.
     readStored(access);
   }
 
   /** Waits only when nothing is known: a slow or failing plugin must not hold up a Lease renewal. */
   async current(): Promise<Credentials> {
-    if (!this.#reading || performance.now() - this.#readAt > REREAD_MS) {
-      this.#readAt = performance.now();
-      this.#reading = this.#read();
+    if (!this.#reading || performance.now() > this.#rereadAt) {
+      // A login may take minutes, and a second one must not start meanwhile.
+      this.#rereadAt = Number.POSITIVE_INFINITY;
+      this.#reading = this.#read().finally(() => {
+        this.#rereadAt = performance.now() + REREAD_MS;
+      });
       this.#reading.then(
         (credentials) => {
           this.#known = credentials;
@@ -47,27 +51,30 @@ export class CredentialSource {
   refused(credentials: Credentials): void {
     if (credentials !== this.#known) return;
     this.#known = undefined;
-    this.#reading = undefined;
-    this.#exec = new ExecAuth();
+    if (Number.isFinite(this.#rereadAt)) this.#reading = undefined;
+    this.#issued = undefined;
   }
 
   async #read(): Promise<Credentials> {
     const { headers, tls } = readStored(this.#access);
     const { exec, 'auth-provider': authProvider } = this.#access.user;
-    const issued: RequestOptions = { headers };
     try {
-      if (exec) {
-        const env = [...(exec.env ?? []), { name: 'KUBERNETES_EXEC_INFO', value: execInfo(this.#access, tls.ca) }];
-        await this.#exec.applyAuthentication({ name: '', exec: { ...exec, args: exec.args ?? [], env } }, issued);
+      // As in client-go, stored credentials come before a plugin's.
+      if (exec && !headers.Authorization && !tls.cert) {
+        if (!this.#issued || Date.parse(this.#issued.expirationTimestamp ?? '') <= Date.now())
+          this.#issued = await runExecPlugin(exec, this.#access.cluster, tls.ca, this.#closed);
+        const { token, clientCertificateData: cert, clientKeyData: key } = this.#issued;
+        if (token) headers.Authorization = `Bearer ${token}`;
+        if (cert && key) Object.assign(tls, { cert, key });
       } else if (authProvider) {
         const { OpenIDConnectAuth } = await import('@kubernetes/client-node/dist/oidc_auth.js');
-        await new OpenIDConnectAuth().applyAuthentication({ name: '', authProvider }, issued);
+        await new OpenIDConnectAuth().applyAuthentication({ name: '', authProvider }, { headers });
       }
     } catch (error) {
-      const cause = error instanceof SyntaxError ? 'its output is not JSON' : messageOf(error).trim();
-      throw new Error(`the kubeconfig's credential plugin ${exec?.command ?? authProvider?.name} failed: ${cause}`);
+      const plugin = exec?.command ?? authProvider?.name;
+      throw new Error(`the kubeconfig's credential plugin ${plugin} failed: ${messageOf(error).trim()}`);
     }
-    return { headers, tls: issued.cert ? { ca: tls.ca, cert: String(issued.cert), key: String(issued.key) } : tls };
+    return { headers, tls };
   }
 }
 
@@ -83,6 +90,9 @@ function readStored({ cluster, user }: Access): Credentials {
     cert: readPem('client-certificate', user),
     key: readPem('client-key', user),
   };
+  // Node.js would take it, and then trust no server.
+  if (tls.ca !== undefined && !/-----BEGIN [A-Z0-9 ]*CERTIFICATE-----/.test(tls.ca))
+    throw new Error('the certificate-authority for Kubernetes holds no PEM certificate; correct it in the kubeconfig');
   return { headers, tls };
 }
 
@@ -112,14 +122,4 @@ function readField(field: string, path: string): string {
       `cannot read the ${field} for Kubernetes: ${messageOf(error)}; correct the path or its permissions`,
     );
   }
-}
-
-function execInfo({ cluster, user: { exec } }: Access, ca: string | undefined): string {
-  const about = {
-    ...cluster,
-    'certificate-authority': undefined,
-    'certificate-authority-data': ca && Buffer.from(ca).toString('base64'),
-  };
-  const spec = { interactive: false, cluster: exec?.provideClusterInfo ? about : undefined };
-  return JSON.stringify({ apiVersion: exec?.apiVersion, kind: 'ExecCredential', spec });
 }

@@ -1,14 +1,14 @@
 import type { Dispatcher } from 'undici';
 
 export interface Receiver {
-  onStatus(status: number): void;
+  onStatus(status: number, headers: Record<string, unknown>): void;
   /** Runs inside undici's parser, so it must not send a request before it has returned. */
   onChunk(chunk: Buffer): void;
 }
 
 /** One request and its answer: ends when the caller cancels it, or when the server is silent for too long. */
 export class Exchange {
-  /** When the request began, then when data last came. */
+  /** When the request began or got its connection, then when data last came. */
   lastData = performance.now();
   readonly #silenceMs: number;
   readonly #outer: AbortSignal | undefined;
@@ -22,7 +22,7 @@ export class Exchange {
     this.#outer = outer;
   }
 
-  /** `work` is whatever must come before the request, and then `send`. */
+  /** `work` is whatever must come before the request, such as a login, and then `send`, which starts the deadline. */
   async run(work: () => Promise<void>): Promise<void> {
     this.#outer?.throwIfAborted();
     const cancel = (): void => this.abort(this.#outer?.reason);
@@ -31,7 +31,6 @@ export class Exchange {
       // undici can abort a request only once it is connected, so an abort also settles the promise itself.
       await new Promise<void>((resolve, reject) => {
         this.#reject = reject;
-        this.#watchSilence(this.#silenceMs);
         work().then(resolve, reject);
       });
     } finally {
@@ -45,12 +44,16 @@ export class Exchange {
   send(dispatcher: Dispatcher, options: Dispatcher.DispatchOptions, receiver: Receiver): Promise<void> {
     return new Promise((resolve, reject) => {
       if (this.#aborted) throw this.#aborted;
+      this.lastData = performance.now();
+      this.#watchSilence(this.#silenceMs);
       dispatcher.dispatch(options, {
         onRequestStart: (request) => {
           this.#request = request;
+          this.lastData = performance.now();
           if (this.#aborted) request.abort(this.#aborted);
         },
-        onResponseStart: (_, status) => this.#receive(() => status >= 200 && receiver.onStatus(status)),
+        onResponseStart: (_, status, headers) =>
+          this.#receive(() => status >= 200 && receiver.onStatus(status, headers)),
         onResponseData: (_, chunk) => this.#receive(() => receiver.onChunk(chunk)),
         onResponseEnd: () => resolve(),
         onResponseError: (_, error) => reject(error),

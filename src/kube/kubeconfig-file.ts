@@ -8,6 +8,9 @@ import { messageOf } from '../lib/log.ts';
 // The KubeConfig class of @kubernetes/client-node is avoided: it evaluates the whole generated API,
 // overlooks `tokenFile`, and merges files by other rules than kubectl.
 
+// The parser's time grows with the square of their number.
+const MOST_ANCHORS_AND_ALIASES = 1000;
+
 const text = z.string().nullish();
 
 const clusterSchema = z.object({
@@ -17,6 +20,7 @@ const clusterSchema = z.object({
   'insecure-skip-tls-verify': z.boolean().nullish(),
   'tls-server-name': text,
   'proxy-url': text,
+  extensions: z.array(z.object({ name: text, extension: z.unknown() })).nullish(),
 });
 
 const userSchema = z.object({
@@ -39,6 +43,8 @@ const userSchema = z.object({
       args: z.array(z.string()).nullish(),
       env: z.array(z.object({ name: z.string(), value: z.string() })).nullish(),
       provideClusterInfo: z.boolean().nullish(),
+      interactiveMode: z.enum(['Never', 'IfAvailable', 'Always', '']).nullish(),
+      installHint: text,
     })
     .nullish(),
   'auth-provider': z.object({ name: z.string(), config: z.record(z.string(), z.unknown()).nullish() }).nullish(),
@@ -82,7 +88,10 @@ function readYaml(path: string): unknown {
     const bytes = readFileSync(path);
     // PowerShell's redirection writes UTF-16, which kubectl accepts.
     const encoding = { fffe: 'utf-16le', feff: 'utf-16be' }[bytes.toString('hex', 0, 2)] ?? 'utf-8';
-    return parse(new TextDecoder(encoding).decode(bytes), { merge: true, logLevel: 'error' });
+    const content = new TextDecoder(encoding).decode(bytes);
+    if ((content.match(/[\s[{,:][&*]/g)?.length ?? 0) > MOST_ANCHORS_AND_ALIASES)
+      throw new Error(`it has over ${MOST_ANCHORS_AND_ALIASES} anchors and aliases`);
+    return parse(content, { merge: true, logLevel: 'error' });
   } catch (error) {
     // The parser's own message quotes the line, which may hold a token.
     const cause =

@@ -3,12 +3,14 @@ import { isIPv6 } from 'node:net';
 import { homedir } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { type Cluster, readKubeconfig, type User } from './kubeconfig-file.ts';
+import { parseProxy, proxyFromEnvironment } from './proxy-choice.ts';
 
 const SERVICE_ACCOUNT = '/var/run/secrets/kubernetes.io/serviceaccount';
 
 /** Where the API server is, and who we are to it. */
 export interface Access {
   server: URL;
+  proxy?: URL;
   cluster: Cluster;
   user: User;
   namespace: string | undefined;
@@ -16,6 +18,11 @@ export interface Access {
 
 /** Looks in the given file, else KUBECONFIG, else the Pod's service account, else ~/.kube/config. */
 export function findAccess(kubeconfig: string | undefined, env: NodeJS.ProcessEnv, account = SERVICE_ACCOUNT): Access {
+  const access = configured(kubeconfig, env, account);
+  return { ...access, proxy: access.proxy ?? proxyFromEnvironment(access.server, env) };
+}
+
+function configured(kubeconfig: string | undefined, env: NodeJS.ProcessEnv, account: string): Access {
   // A setting filled from the environment may carry KUBECONFIG's list.
   const named = kubeconfig || env.KUBECONFIG;
   if (named) {
@@ -69,15 +76,14 @@ function fromFiles(paths: string[]): Access {
   if (!/^https?:\/\//.test(server) || !URL.canParse(server)) {
     fail(`server of cluster "${context.cluster}" must be a URL such as https://host:6443`);
   }
-  const proxy = cluster['proxy-url'];
-  if (proxy && !(/^(https?|socks5):\/\//.test(proxy) && URL.canParse(proxy))) {
+  const proxy = parseProxy(cluster['proxy-url'] ?? '');
+  if (cluster['proxy-url'] && !proxy)
     fail(`proxy-url of cluster "${context.cluster}" must be an http, https or socks5 URL`);
-  }
   const provider = user['auth-provider']?.name;
   if (provider && provider !== 'oidc') {
     fail(`auth-provider "${provider}" of user "${context.user}" is not supported; use its exec plugin`);
   }
-  return { server: new URL(server), cluster, user, namespace: context.namespace ?? undefined };
+  return { server: new URL(server), proxy, cluster, user, namespace: context.namespace ?? undefined };
 }
 
 /** Nothing names a cluster, which is not the same as naming one badly. */

@@ -60,7 +60,7 @@ export class LeaseLock {
   /** Takes or renews the Lease and says when that write was sent, or says until when another holds it. */
   async claim(signal: AbortSignal): Promise<{ sentAt: number } | { takenUntil: number }> {
     const { client, clock, namespace, name, identity, leaseSeconds, requestMs } = this.#options;
-    const limits = { signal, silenceMs: requestMs };
+    const limits = { signal, silenceMs: requestMs, reserved: true };
     let lease = this.#written;
     this.#written = undefined;
     if (!lease) {

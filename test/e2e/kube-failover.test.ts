@@ -1,7 +1,9 @@
-import { expect, onTestFinished, test } from 'vitest';
+import { connect, createServer } from 'node:net';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { Election } from '../../src/kube/election.ts';
 import { CONFIG_MAPS, useApiServer } from '../../src/kube/testing/real-api.ts';
 import { inform, recordingLog } from '../../src/kube/testing/recorders.ts';
+import { listen } from '../cluster/network.ts';
 
 const real = useApiServer();
 const SHORT = { leaseSeconds: 4, renewSeconds: 3, retrySeconds: 0.5 };
@@ -110,4 +112,29 @@ test('a watch recovers when every connection dies unannounced, with no Lease tra
   proxy.strand();
   await create('after');
   await expect.poll(() => calls).toEqual(['synced', 'set before', 'set after']);
+});
+
+test('with every byte from the API server 4.5 s late, the leader stays and no watch starts again', async () => {
+  const namespace = await real.namespace();
+  let delayMs = 0;
+  const slow = await listen(
+    createServer((socket) => {
+      const onward = connect(Number(new URL(real.plane.url).port), '127.0.0.1').on('error', () => socket.destroy());
+      socket.on('close', () => onward.destroy()).pipe(onward);
+      onward.on('data', (data) => setTimeout(() => socket.write(data), delayMs));
+    }),
+  );
+  onTestFinished(() => slow.close());
+  const { client, history, leads } = replica(namespace, 'a', {}, { server: `https://127.0.0.1:${slow.port}` });
+  const watch = vi.spyOn(client, 'watch');
+  const { calls, lines } = inform({ client, resource: CONFIG_MAPS, namespace, watchSeconds: 3000 });
+  await expect.poll(() => leads() && watch.mock.calls.length).toBe(2);
+
+  delayMs = 4500;
+  const renewals = vi.spyOn(client, 'replace');
+  await expect.poll(() => renewals.mock.settledResults[2]?.type).toBe('fulfilled');
+  await real.plane.api.create({ kind: 'ConfigMap', metadata: { namespace, name: 'late' } });
+  await expect.poll(() => calls).toEqual(['synced', 'set late']);
+  expect([history, lines, watch.mock.calls.length]).toEqual([['elected'], [], 2]);
+  delayMs = 0;
 });
