@@ -91,7 +91,7 @@ function readStored({ cluster, user }: Access): Credentials {
     key: readPem('client-key', user),
   };
   // Node.js would take it, and then trust no server.
-  if (tls.ca !== undefined && !/-----BEGIN [A-Z0-9 ]*CERTIFICATE-----/.test(tls.ca))
+  if (tls.ca && !/-----BEGIN [A-Z0-9 ]*CERTIFICATE-----/.test(tls.ca))
     throw new Error('the certificate-authority for Kubernetes holds no PEM certificate; correct it in the kubeconfig');
   return { headers, tls };
 }
@@ -116,7 +116,7 @@ function readPem<F extends string>(field: F, from: { [K in F | `${F}-data`]?: st
 
 function readField(field: string, path: string): string {
   try {
-    return readFileSync(path, 'utf8');
+    return readFileSync(path, 'utf8').replace(/\r\n?/g, '\n');
   } catch (error) {
     throw new Error(
       `cannot read the ${field} for Kubernetes: ${messageOf(error)}; correct the path or its permissions`,

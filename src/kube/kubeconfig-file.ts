@@ -88,7 +88,7 @@ function readYaml(path: string): unknown {
     const bytes = readFileSync(path);
     // PowerShell's redirection writes UTF-16, which kubectl accepts.
     const encoding = { fffe: 'utf-16le', feff: 'utf-16be' }[bytes.toString('hex', 0, 2)] ?? 'utf-8';
-    const content = new TextDecoder(encoding).decode(bytes);
+    const content = new TextDecoder(encoding).decode(bytes).replace(/\r\n?/g, '\n');
     if ((content.match(/[\s[{,:][&*]/g)?.length ?? 0) > MOST_ANCHORS_AND_ALIASES)
       throw new Error(`it has over ${MOST_ANCHORS_AND_ALIASES} anchors and aliases`);
     return parse(content, { merge: true, logLevel: 'error' });

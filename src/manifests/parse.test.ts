@@ -67,6 +67,7 @@ describe('a refusal names the line and the cause, and quotes nothing', () => {
     [bomb((below) => `{<<: [${below}, ${below}]}`), /aliases that expand/],
     [`a: &a ${'x'.repeat(100_000)}\nb: [${'*a,'.repeat(200)}]`, /aliases that expand/],
     [`a: &a 1\nb: [${'*a,'.repeat(10_001)}]`, /over 10000 aliases/],
+    [`a: [${'&a 1,'.repeat(200_000)}]\nb: [${'*a,'.repeat(9999)}]`, /:1: .*over 50000 anchors/],
     [`a: [${'&a 1,'.repeat(25_000)}]\nb: [${'*a,'.repeat(9999)}]`, /:2: .*too many anchors/],
     [
       `a: [${'&a 1,'.repeat(5000)}]\nb: &b {c: [${'*a,'.repeat(300)}]}\nd: [${'{<<: *b},'.repeat(300)}]`,

@@ -82,14 +82,17 @@ export function textOf(bytes: Buffer, file: string): string {
 
 // About 20,000 routes.
 const MOST_TOKENS = 3_000_000;
+const MOST_ANCHORS = 50_000;
 
 /** The parser would need gigabytes for a file of brackets or commas before anything could refuse it. */
 function* tokensOf(text: string, lines: LineCounter, refuse: Refuse): Generator<CST.Token> {
   const parser = new Parser(lines.addNewLine);
   lines.addNewLine(0);
-  let tokens = 0;
+  let [tokens, anchors] = [0, 0];
   for (const lexeme of new Lexer().lex(text)) {
     if (++tokens > MOST_TOKENS) refuse(parser.offset, 'has too many values for one file; split it');
+    if (lexeme[0] === '&' && ++anchors > MOST_ANCHORS)
+      refuse(parser.offset, `has over ${MOST_ANCHORS} anchors; split it`);
     yield* parser.next(lexeme);
     if (parser.stack.length > DEEPEST) refuse(parser.offset, TOO_DEEP);
   }
