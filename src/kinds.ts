@@ -3,6 +3,7 @@ import { LIMITS } from './api/limits.ts';
 import { type Indexes, keyOf, type Objects, type Resource, splitKey } from './api/objects.ts';
 import { describeProblem } from './api/problem.ts';
 import { asArray, asObject, asText, moreValuesThan } from './lib/json.ts';
+import { plainHost } from './model/match.ts';
 import { ADDRESSES } from './status/addresses.ts';
 import { CONDITIONS } from './status/conditions.ts';
 import type { StatusRule } from './status/rule.ts';
@@ -22,7 +23,6 @@ import { translateUpstream } from './translate/apisix/upstream.ts';
 import { translateIngress } from './translate/ingress/ingress.ts';
 import { attachesByClass, classOf, classOfIngress, ingressAttaches, isSelected } from './translate/shared/classes.ts';
 import type { Lookup, Options } from './translate/shared/lookup.ts';
-import { plainHost } from './translate/shared/match.ts';
 import { Scope, type Translation } from './translate/shared/scope.ts';
 
 // All that differs from kind to kind. A new kind is a schema in src/api, a translator, and a row here.
@@ -157,7 +157,7 @@ export function attach(resource: Resource, lookup: Pick<Lookup, 'get'>, plane: O
   return serve.setting !== undefined || isSelected(resource.metadata.namespace, lookup, plane);
 }
 
-/** One resource to its APISIX objects and problems. */
+/** One resource to its items and problems. */
 export function translate(resource: Resource, lookup: Lookup, plane: Options): Translation {
   const { serve } = KIND_TABLE[resource.kind];
   const scope = Scope.of(resource, lookup, plane);

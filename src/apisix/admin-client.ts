@@ -5,6 +5,8 @@ export interface Item {
   id: string;
   /** The body as JSON. */
   json: string;
+  /** Why it gets room in a full store before others: it has been served until now, or it closes protected requests. */
+  claim?: 'served' | 'closing';
 }
 
 /** A write of an object, or with no `json` its deletion. */

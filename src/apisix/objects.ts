@@ -1,4 +1,4 @@
-import { asObject, type JsonObject } from '../lib/json.ts';
+import type { JsonObject } from '../lib/json.ts';
 
 /** In the order of writing: a type refers only to types before it. */
 export const OBJECT_TYPES = [
@@ -33,22 +33,6 @@ export interface ApisixObject {
   body: Body;
 }
 
-/** What a resource asks of the gateway at one id. */
-export interface Wanted extends ApisixObject {
-  /** The part of the resource that it comes from, for messages. */
-  field?: string;
-  /** Marks the body as a draft: whatever could be read of a version that failed. A draft is never sent. */
-  failure?: { reason: string; message: string };
-  /** With a failure: the earlier version may not go on serving either, since a permission is gone. */
-  withdrawn?: boolean;
-}
-
-export interface Node {
-  host: string;
-  port: number;
-  weight: number;
-}
-
 export function objectKey(type: ObjectType, id: string): string {
   return [type, id].join('/');
 }
@@ -57,25 +41,3 @@ export function splitObjectKey(key: string): [type: ObjectType, id: string] {
   const slash = key.indexOf('/');
   return [key.slice(0, slash) as ObjectType, key.slice(slash + 1)];
 }
-
-/** The plugins that hold a consumer's credential, each with the field that must be unique in a gateway. */
-export const CREDENTIAL_PLUGINS: ReadonlyMap<string, string | undefined> = new Map([
-  ['key-auth', 'key'],
-  ['basic-auth', 'username'],
-  ['jwt-auth', 'key'],
-  ['hmac-auth', 'key_id'],
-  ['ldap-auth', 'user_dn'],
-  ['ldap-auth-advanced', 'user_dn'],
-  ['jwe-decrypt', 'key'],
-  ['wolf-rbac', undefined],
-]);
-
-/** What tells this credential from all others. It may be the secret itself, so it is never shown. */
-export function credentialIdentity(plugin: string, config: unknown): string | undefined {
-  const field = CREDENTIAL_PLUGINS.get(plugin);
-  const value = field && (asObject(config)[field] ?? asObject(config).access_key);
-  return typeof value === 'string' ? `${plugin} ${value}` : undefined;
-}
-
-/** Stands in a draft for authentication whose method could not be read. */
-export const UNKNOWN_AUTH = 'unknown-auth';

@@ -1,7 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import type { JsonObject } from '../lib/json.ts';
+import { CREDENTIAL_PLUGINS, UNKNOWN_AUTH } from '../model/plugins.ts';
 import type { Item } from './admin-client.ts';
-import { type ApisixObject, CREDENTIAL_PLUGINS, type ObjectType, UNKNOWN_AUTH } from './objects.ts';
+import type { ApisixObject, ObjectType } from './objects.ts';
 import { redact } from './redact.ts';
 import type { Transport } from './transport.ts';
 import { validate } from './validate.ts';

@@ -2,10 +2,11 @@ import { EventEmitter } from 'node:events';
 import { ageOf } from '../api/contest.ts';
 import { keyOfObject, type Resource, splitKey } from '../api/objects.ts';
 import type { Problem } from '../api/problem.ts';
-import type { ApisixObject, Wanted } from '../apisix/objects.ts';
+import type { ApisixObject } from '../apisix/objects.ts';
 import { attach, isResource, settingKeys, translate } from '../kinds.ts';
 import { type Log, messageOf } from '../lib/log.ts';
 import { kindOfRef, type UpstreamRef } from '../model/upstream-ref.ts';
+import { type Rendered, render } from '../render/render.ts';
 import { Desired } from '../sync/desired.ts';
 import { ownerOf, withOwnership } from '../sync/ownership.ts';
 import { bodyOf, type Version } from '../sync/version.ts';
@@ -66,8 +67,10 @@ export class Engine extends EventEmitter<Events> {
   private readonly staleResources = new Set<string>();
   /** Units that wait for a Secret or ConfigMap to be fetched. Their last output stands meanwhile. */
   private readonly waiting = new Set<string>();
-  /** The results of a batch of changes, which are published only when all of it is translated. */
-  private batch?: Map<string, Result>;
+  /** Changes that were seen together are published together, as one may open what another protects. */
+  private readonly unpublished = new Map<string, Result>();
+  /** Whether `desired` may lack all that a kind asks for, because that kind has only just become readable. */
+  isGathering = false;
   private state: 'new' | 'running' | 'stopped' = 'new';
   private scheduled = false;
 
@@ -87,11 +90,6 @@ export class Engine extends EventEmitter<Events> {
   /** Whether all that the store has been told of is translated, and fetched or given up on. */
   get isCurrent(): boolean {
     return !this.desired.busy && [...this.store.lazy.values()].every(({ loading }) => !loading);
-  }
-
-  /** Whether `desired` may lack all that a kind asks for, because that kind has only just become readable. */
-  get isGathering(): boolean {
-    return this.batch !== undefined;
   }
 
   /** Call once the store is complete. */
@@ -135,7 +133,7 @@ export class Engine extends EventEmitter<Events> {
 
   /** Whether the report of a resource is about to be made or replaced. */
   isStale(source: string): boolean {
-    if (!this.staleResources.has(source) && !this.waiting.has(source) && !this.batch?.has(source)) return false;
+    if (!this.staleResources.has(source) && !this.waiting.has(source) && !this.unpublished.has(source)) return false;
     const resource = this.store.peek(source);
     return (
       this.reports.has(source) || (resource !== undefined && attach(resource, this.lookupFor(source), this.options))
@@ -153,7 +151,7 @@ export class Engine extends EventEmitter<Events> {
   };
 
   private readonly onBatch = (): void => {
-    this.batch ??= new Map();
+    this.isGathering = true;
     this.schedule();
   };
 
@@ -177,7 +175,7 @@ export class Engine extends EventEmitter<Events> {
 
   private slice(): void {
     const gathered = this.isGathering;
-    if (this.staleResources.size > 0 || this.batch) this.translateSomeResources();
+    if (this.staleResources.size > 0 || gathered) this.translateSomeResources();
     for (const key of this.staleUpstreams) this.translateUpstream(key);
     this.desired.busy = this.staleResources.size + this.waiting.size > 0;
     if (this.desired.busy) return;
@@ -187,47 +185,48 @@ export class Engine extends EventEmitter<Events> {
   }
 
   private translateSomeResources(): void {
-    const results = this.batch ?? new Map<string, Result>();
-    const most = results.size + SLICE_RESOURCES;
     const until = performance.now() + SLICE_MS;
+    let left = SLICE_RESOURCES;
     for (const source of this.staleResources) {
-      if (results.size >= most || performance.now() > until) break;
-      this.translateResource(source, results);
+      if (left-- === 0 || performance.now() > until) break;
+      this.translateResource(source);
     }
-    // Nothing is published before its contests are decided, or a loser would serve for a moment.
-    for (let affected = this.arbiter.settle(); affected.size > 0; affected = this.arbiter.settle()) {
-      for (const source of affected) this.translateResource(source, results);
-    }
-    if (this.batch && this.staleResources.size + this.waiting.size > 0) return;
-    this.batch = undefined;
-    for (const [source, result] of results) this.publish(source, result);
+    if (this.staleResources.size === 0) for (const source of this.arbiter.settle()) this.staleResources.add(source);
+    // Contests are decided first, or a loser would serve for a moment. Before the start, nothing is written anyway.
+    const unfinished = this.staleResources.size + (this.isGathering ? this.waiting.size : 0);
+    if (unfinished > 0 && this.desired.complete) return;
+    if (unfinished === 0) this.isGathering = false;
+    for (const [source, result] of this.unpublished) this.publish(source, result);
+    this.unpublished.clear();
   }
 
   private lookupFor(unit: string): RecordingLookup {
     return new RecordingLookup(this.store, this.options, this.arbiter, unit);
   }
 
-  /** Runs a unit and records its reads. Returns undefined if it has to wait. */
-  private track<T>(unit: string, run: (lookup: Lookup) => T): { value: T } | undefined {
+  /** Runs a unit and records its reads. If it has to wait, its value is only a forecast. */
+  private track<T>(unit: string, run: (lookup: Lookup) => T): { value: T; waits: boolean } {
     const lookup = this.lookupFor(unit);
     const value = run(lookup);
     for (const key of this.reads.record(unit, lookup.reads)) this.store.release(key);
     if (lookup.incomplete) this.waiting.add(unit);
     else this.waiting.delete(unit);
-    return lookup.incomplete ? undefined : { value };
+    return { value, waits: lookup.incomplete };
   }
 
-  private translateResource(source: string, results: Map<string, Result>): void {
+  private translateResource(source: string): void {
     this.staleResources.delete(source);
-    const tracked = this.track(source, (lookup): Result => {
+    const { value, waits } = this.track(source, (lookup): Result => {
       const resource = isResource(source) ? this.store.peek(source) : settingAt(source, lookup);
       if (!resource || !attach(resource, lookup, this.options)) return undefined;
       this.emit('translated', resource.kind);
       return { resource, translation: this.guarded(resource, lookup, () => translate(resource, lookup, this.options)) };
     });
-    if (!tracked) return;
-    const { value } = tracked;
-    results.set(source, value);
+    if (waits) {
+      if (this.desired.complete) this.desired.expect(source, render(value?.translation.items ?? [], this.options));
+      return;
+    }
+    this.unpublished.set(source, value);
     this.arbiter.update(source, value ? ageOf(value.resource).created : '', value?.translation);
   }
 
@@ -245,9 +244,10 @@ export class Engine extends EventEmitter<Events> {
 
   private publish(source: string, result: Result): void {
     const previous = this.reports.get(source);
-    const { objects = [], upstreamRefs = new Map(), unreadable = false } = result?.translation ?? {};
+    const { items = [], upstreamRefs = new Map(), unreadable = false } = result?.translation ?? {};
     this.desired.freeze(source, unreadable);
-    this.desired.set(source, objects);
+    this.desired.set(source, render(items, this.options));
+    if (!this.waiting.has(source)) this.desired.expect(source, []);
     for (const key of this.upstreamRefs.hold(source, upstreamRefs)) this.staleUpstreams.add(key);
     if (result) {
       const { problems, expires } = result.translation;
@@ -263,14 +263,15 @@ export class Engine extends EventEmitter<Events> {
   private translateUpstream(key: string): void {
     this.staleUpstreams.delete(key);
     const ref = this.upstreamRefs.get(key);
-    const tracked = this.track(key, (lookup) => (ref ? this.upstreamOf(ref, lookup) : []));
-    if (tracked) this.desired.set(key, tracked.value, ref && sourceOfRef(ref));
+    const { value, waits } = this.track(key, (lookup) => (ref ? this.upstreamOf(ref, lookup) : []));
+    if (!waits) this.desired.set(key, value, ref && sourceOfRef(ref));
   }
 
-  private upstreamOf(ref: UpstreamRef, lookup: Lookup): Wanted[] {
+  private upstreamOf(ref: UpstreamRef, lookup: Lookup): Rendered[] {
     this.emit('translated', 'upstream');
     const about = { kind: kindOfRef(ref), metadata: ref };
-    const { objects } = this.guarded(about, lookup, () => translateUpstreamRef(ref, lookup, this.options));
+    const { items } = this.guarded(about, lookup, () => translateUpstreamRef(ref, lookup, this.options));
+    const objects = render(items, this.options);
     for (const { body } of objects) body.labels = { ...body.labels, ...refLabels(ref) };
     return objects;
   }

@@ -2,7 +2,7 @@ import type { KindName } from '../api/kinds.ts';
 import { type AnyObject, type Indexes, keyOf, type Objects } from '../api/objects.ts';
 import { KIND_TABLE } from '../kinds.ts';
 import { LOADING } from '../lib/loading.ts';
-import type { Lookup, Options, Rival, Standing } from '../translate/shared/lookup.ts';
+import type { Defeat, Lookup, Options, Rival } from '../translate/shared/lookup.ts';
 import type { Arbiter } from './arbiter.ts';
 import { indexKey, type Store } from './store.ts';
 
@@ -40,8 +40,8 @@ export class RecordingLookup implements Lookup {
     return this.arbiter.rival(this.unit, slot);
   }
 
-  standing(routeId: string): Standing | undefined {
-    return this.arbiter.standing(routeId);
+  defeat(routeId: string): Defeat | undefined {
+    return this.arbiter.defeat(routeId);
   }
 
   /** A tenant's plane sees only its own resources, so that no reference can carry another's keys into it. */

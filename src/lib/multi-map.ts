@@ -19,6 +19,11 @@ export class MultiMap {
     return this.entries.has(key);
   }
 
+  count(key: string): number {
+    const present = this.entries.get(key);
+    return typeof present === 'object' ? present.size : Number(present !== undefined);
+  }
+
   /** A copy, so the caller may change the map while it walks the members. */
   get(key: string): string[] {
     const present = this.entries.get(key) ?? [];

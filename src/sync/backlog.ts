@@ -1,23 +1,21 @@
 import { OBJECT_TYPES, type ObjectType } from '../apisix/objects.ts';
-import { isAccessControl } from './protection.ts';
-import { bodyOf, type Version } from './version.ts';
+import { isRolledOut } from './protection/precedence.ts';
+import type { Version } from './version.ts';
 
-type Urgency = 'endpoints' | 'guarded' | 'write' | 'delete';
+const DECIDED = 'decided';
 
-// Endpoint changes overtake everything. Then what is referred to is written first and deleted last. Routes that guard
-// access precede the others, so that a broad, open route never answers for a narrow one that is yet to come.
+// Endpoint changes overtake everything. Then what is referred to is written first and deleted last. What takes
+// requests is only decided in its tier, and then written in the order that the rollout finds safe.
 const TIERS = [
   'endpoints upstreams',
-  ...OBJECT_TYPES.flatMap((type) => (type === 'routes' ? ['guarded routes', 'write routes'] : `write ${type}`)),
+  ...OBJECT_TYPES.map((type) => `write ${type}`),
+  DECIDED,
   ...OBJECT_TYPES.toReversed().map((type) => `delete ${type}`),
 ];
 
-export function urgencyOf(wanted: Version | undefined, live: Version | undefined): Urgency {
-  if (!wanted) return 'delete';
-  if (wanted.type === 'upstreams' && live) return 'endpoints';
-  if (wanted.type !== 'routes' || !wanted.json.includes('"plugin')) return 'write';
-  const { plugins, plugin_config_id } = bodyOf(wanted);
-  return plugin_config_id || Object.keys(plugins ?? {}).some(isAccessControl) ? 'guarded' : 'write';
+export function tierFor(type: ObjectType, wanted: Version | undefined, live: Version | undefined): string {
+  if (type === 'upstreams' && wanted && live) return 'endpoints upstreams';
+  return wanted || isRolledOut(type, false) ? `write ${type}` : `delete ${type}`;
 }
 
 /** The keys that one gateway may be wrong about, in the order to see to them. A key waits once. */
@@ -25,25 +23,32 @@ export class Backlog {
   private readonly tiers = new Map(TIERS.map((name) => [name, new Set<string>()]));
   private readonly tierOf = new Map<string, Set<string>>();
   private readonly delayed = new Map<string, NodeJS.Timeout>();
+  /** Whether those that are decided all wait for something else. */
+  stalled = false;
+
+  get decided(): ReadonlySet<string> {
+    return this.tiers.get(DECIDED) as Set<string>;
+  }
 
   get size(): number {
     return this.tierOf.size + this.delayed.size;
   }
 
-  /** How many are not delayed. */
+  /** How many can be seen to now. */
   get due(): number {
-    return this.tierOf.size;
+    return this.tierOf.size - (this.stalled ? this.decided.size : 0);
   }
 
   has(key: string): boolean {
     return this.tierOf.has(key) || this.delayed.has(key);
   }
 
-  add(key: string, urgency: Urgency, type: ObjectType): void {
+  add(key: string, name = DECIDED): void {
     this.remove(key);
-    const tier = this.tiers.get(`${urgency} ${type}`) as Set<string>;
+    const tier = this.tiers.get(name) as Set<string>;
     tier.add(key);
     this.tierOf.set(key, tier);
+    this.stalled = false;
   }
 
   /** The key counts as waiting until `onDue`, which should add it. */

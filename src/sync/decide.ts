@@ -1,14 +1,14 @@
-import type { Body } from '../apisix/objects.ts';
 import type { Outcome } from '../model/outcome.ts';
-import { isStillPermitted } from '../model/permits.ts';
 import type { Takeover } from './adoption/takeover.ts';
 import type { Desired, Want } from './desired.ts';
-import { guardFor, refreshed, widerGuard, withoutRevoked } from './fallback.ts';
+import { asksForProtection, earlierVersions, ranked, servedAt } from './earlier-version.ts';
 import type { ForeignObjects } from './foreign-objects.ts';
 import type { LiveState } from './live-state.ts';
-import { protectsAsWell } from './protection.ts';
+import { conflict, mayReplace, type Obstacle, obstacleTo } from './obstacles.ts';
+import { coversFor, guardsInPlace } from './protection/cover.ts';
+import { withheldFor } from './protection/exposure.ts';
 import type { Refusals } from './refusals.ts';
-import { bodyOf, exclusiveOf, type Version, versionOf } from './version.ts';
+import type { Version } from './version.ts';
 
 /** All that is known when a key is decided. */
 export interface View {
@@ -20,125 +20,92 @@ export interface View {
   /** The last version of each key that served, in any gateway. */
   lastGood: Map<string, Version>;
   outcomes: Map<string, Outcome>;
+  /** Drafts whose protection the gateway would take in no form, not even as a guard. */
+  exposed: ReadonlyMap<string, Version>;
   isPending(key: string): boolean;
   /** Whether this process can see the resource, and so know that it is gone. */
   sees(source: string | undefined): boolean;
 }
 
+/** The gateway should hold this version at the key, or nothing. */
+export interface Goal {
+  hold: Version | undefined;
+  outcome?: Outcome;
+  /** And this at another key, for the protected requests that `hold` does not reach. */
+  cover?: Version;
+  /** They cannot be covered. */
+  exposed?: boolean;
+}
+
 export type Decision =
-  /** The gateway should hold this version at the key, or nothing. */
-  | { hold: Version | undefined; outcome?: Outcome }
+  | Goal
   /** Something that it needs is on its way. */
   | { wait: true }
   /** First another object must give up a credential or a global plugin, and become `stripped`, or go. */
   | { holder: Version; stripped: Version | undefined };
 
-function conflict(what: string, { owner }: Pick<Version, 'owner'>): Outcome {
-  const cure =
-    owner === 'legacy'
-      ? 'the Go controller made it; see --adopt'
-      : 'this installation did not make it; remove one of them';
-  return { reason: 'Conflict', message: `${what}, and ${cure}` };
-}
-
-function mayReplace({ takeover }: View, theirs: Version, ours: Version): boolean {
-  return theirs.owner === 'ours' || (takeover?.yieldsTo(theirs, ours) ?? false);
-}
-
-export function isUsable({ desired, liveState }: View, key: string): boolean {
-  const live = liveState.get(key);
-  return live !== undefined && !live.guard && (live.owner === 'ours' || !desired.get(key));
-}
-
-function without(view: View, holder: Version, exclusive: string): Version | undefined {
-  const body = bodyOf(holder);
-  const plugins = Object.entries(body.plugins ?? {}).filter(
-    ([name, config]) => exclusiveOf(holder.type, name, config) !== exclusive,
-  );
-  if (plugins.length === 0 && holder.type !== 'consumers') return undefined;
-  return versionOf({ ...holder, body: { ...body, plugins: Object.fromEntries(plugins) } }, view.desired.installation);
-}
-
-/** What keeps a version from being written now. */
-function obstacleTo(view: View, version: Version, wanted: Version): Outcome | Decision | undefined {
-  const { desired, liveState } = view;
-  const refusal = view.refusals.of(version.key, version.json);
-  if (refusal) return refusal;
-  for (const reference of version.references) {
-    if (isUsable(view, reference)) continue;
-    if (view.isPending(reference) || (desired.busy && !desired.get(reference))) return { wait: true };
-    const message = `${reference} is not in the gateway; create it or correct the id`;
-    return view.outcomes.get(reference) ?? { reason: 'ReferenceNotFound', message };
-  }
-  for (const exclusive of version.exclusives) {
-    const holder = liveState.holdersOf(exclusive).find(({ key }) => key !== version.key);
-    if (!holder) continue;
-    // Only a current claim may push another object aside, or two earlier versions would take turns for ever.
-    const claimed =
-      wanted.exclusives.includes(exclusive) && !desired.get(holder.key)?.version.exclusives.includes(exclusive);
-    const stripped = without(view, holder, exclusive);
-    if (claimed && mayReplace(view, holder, version) && !view.refusals.of(holder.key, stripped?.json))
-      return { holder, stripped };
-    return conflict(
-      `${holder.key} in the gateway has the same ${version.type === 'global_rules' ? 'plugin' : 'credential'}`,
-      holder,
-    );
+/** The first that the gateway can hold, or why it is too early to tell. */
+function firstPossible(view: View, candidates: Iterable<Version>, wanted: Version): Decision | undefined {
+  for (const hold of candidates) {
+    const obstacle = withheldFor(view, hold) ?? obstacleTo(view, hold, hold.guard ? hold : wanted);
+    if (!obstacle) return { hold };
+    if (!('reason' in obstacle)) return obstacle;
   }
   return undefined;
 }
 
-/** What may stand in for a version that failed, best first. */
-function* standIns(view: View, want: Want, live: Version | undefined): Generator<Version> {
-  const { desired, liveState } = view;
-  const { key, type, id, source } = want.version;
-  const failed = bodyOf(want.version);
-  const make = (body: Body): Version => versionOf({ type, id, body }, desired.installation, source);
-  const wantedSet = (set: string): Body | undefined => {
-    const found = desired.get(set);
-    return found && !found.failure ? bodyOf(found.version) : undefined;
-  };
-  const liveSet = (set: string): Body | undefined => {
-    const found = liveState.get(set);
-    return found && bodyOf(found);
-  };
+/** A group goes back to what served together, or not at all. */
+function keepsEarlier(view: View, group: string): boolean {
+  const served = view.desired.membersOf(group).filter(({ version }) => view.lastGood.has(version.key));
+  return served.length > 0 && served.every((want) => firstPossible(view, earlierVersions(view, want), want.version));
+}
 
-  const earlierVersions = want.withdrawn
-    ? []
-    : [view.lastGood.get(key), live?.owner === 'ours' && !live.guard ? live : undefined];
-  for (const earlier of new Set(earlierVersions)) {
-    const body = earlier && bodyOf(earlier);
-    if (!earlier || !body || !isStillPermitted(body, failed)) continue;
-    if (!protectsAsWell(type, body, failed, wantedSet, liveSet)) continue;
-    const fresh = refreshed(type, body, failed);
-    if (fresh !== body) yield make(fresh);
-    const rest = withoutRevoked(type, body, failed);
-    if (rest) yield rest === body ? earlier : make(rest);
-  }
-  const theirsServes = !want.withdrawn && view.takeover?.standsInFor(want.version);
-  const guard = theirsServes ? undefined : guardFor(type, failed, live !== undefined);
-  const wider = guard && widerGuard(guard);
-  if (guard) yield make(guard);
-  if (wider) yield make(wider);
+/** A global rule that is forbidden, or whose plugin another rule has, closes nothing. */
+function mustClose(view: View, { version, fallback }: Want): boolean {
+  if (!asksForProtection(view, version)) return false;
+  if (version.type !== 'global_rules') return true;
+  const holders = version.exclusives.flatMap((exclusive) => view.liveState.holdersOf(exclusive));
+  return fallback !== 'guard' && holders.every(({ key, guard }) => guard || key === version.key);
+}
+
+function withCover(view: View, want: Want, goal: Goal): Decision {
+  const covers = coversFor(view, want, goal.hold);
+  const found = covers && firstPossible(view, covers, want.version);
+  if (found && !('hold' in found)) return found;
+  return { ...goal, cover: found?.hold, exposed: covers !== undefined && !found };
 }
 
 function fallBack(view: View, want: Want, live: Version | undefined, outcome: Outcome): Decision {
+  const { key, type, group, slots } = want.version;
+  const mayStay = want.fallback !== 'guard';
   // What the Go controller left here is the earlier version.
-  if (live && live.owner !== 'ours' && !want.withdrawn) return { hold: live, outcome };
-  for (const standIn of standIns(view, want, live)) {
-    const obstacle = obstacleTo(view, standIn, want.version);
-    if (!obstacle) return { hold: standIn, outcome };
-    if (!('reason' in obstacle)) return obstacle;
-  }
-  const stuck = view.liveState.isUsed(want.version.key) || view.refusals.of(want.version.key, undefined);
-  return { hold: stuck ? live : undefined, outcome };
+  if (live && live.owner !== 'ours' && mayStay) return { hold: live, outcome };
+  const closes = mustClose(view, want);
+  const groupStays = group !== undefined && keepsEarlier(view, group);
+  const earlier = !group || groupStays ? firstPossible(view, earlierVersions(view, want), want.version) : undefined;
+  if (earlier && !('hold' in earlier)) return earlier;
+  if (closes && (earlier || type === 'global_rules')) return withCover(view, want, { hold: earlier?.hold, outcome });
+  if (earlier || type === 'global_rules' || (groupStays && !closes)) return { hold: earlier?.hold, outcome };
+
+  // What takes requests always gets a guard, so that nothing broader answers for it. What others refer to gets one only
+  // as a replacement: while it is absent, they do not go out either.
+  const takesRequests = slots.length > 0 && type !== 'plugin_configs';
+  const needsGuard = (takesRequests || live) && !(mayStay && view.takeover?.standsInFor(want.version));
+  const guard = needsGuard ? firstPossible(view, guardsInPlace(view, want, closes), want.version) : undefined;
+  if (guard) return 'hold' in guard ? { hold: guard.hold, outcome } : guard;
+  const stuck = view.liveState.isUsed(key) || view.refusals.of(key, undefined);
+  return { hold: stuck ? live : undefined, outcome, exposed: closes && Boolean(needsGuard) };
 }
 
 const UNREADABLE = { reason: 'InvalidSpec', message: 'its resource cannot be read' };
 
-/** Of a resource that cannot be read, the last good version stays, or comes back. */
-function preserve(view: View, kept: Version, live: Version | undefined): Decision {
+/** A version that nothing asks for stays, or comes back. */
+function preserve(view: View, kept: Version, live: Version | undefined, outcome: Outcome): Decision {
+  if (withheldFor(view, kept)) return { hold: undefined, outcome };
   const obstacle = obstacleTo(view, kept, kept);
-  return obstacle && 'wait' in obstacle ? obstacle : { hold: obstacle ? live : kept, outcome: UNREADABLE };
+  if (obstacle && 'wait' in obstacle) return obstacle;
+  const hold = obstacle ? live : kept;
+  return { hold: hold && ranked(view, hold), outcome };
 }
 
 function retire(view: View, live: Version | undefined): Decision {
@@ -153,18 +120,34 @@ function retire(view: View, live: Version | undefined): Decision {
   return live.type === 'consumers' && !outcome ? { hold: undefined } : { hold: live, outcome };
 }
 
+function obstacleToWant(view: View, { version, failure }: Want): Obstacle | undefined {
+  return (
+    failure ?? withheldFor(view, version) ?? view.takeover?.holdsBack(version) ?? obstacleTo(view, version, version)
+  );
+}
+
+function obstacleToGroup(view: View, group: string | undefined): Obstacle | undefined {
+  const obstacles = group ? view.desired.membersOf(group).flatMap((member) => obstacleToWant(view, member) ?? []) : [];
+  return obstacles.find((one) => 'reason' in one) ?? obstacles[0];
+}
+
+function decideUnwanted(view: View, key: string, live: Version | undefined): Decision {
+  const kept = live && live.owner !== 'ours' ? undefined : (view.lastGood.get(key) ?? live);
+  if (kept && view.desired.isFrozen(kept.source)) return preserve(view, kept, live, UNREADABLE);
+  const obstacle = obstacleToGroup(view, kept?.group);
+  if (obstacle && !('reason' in obstacle)) return obstacle;
+  const [member] = obstacle && kept?.group && keepsEarlier(view, kept.group) ? servedAt(view, key, kept.group) : [];
+  return member && obstacle ? preserve(view, member, live, obstacle) : retire(view, live);
+}
+
 /** What the gateway should hold at a key, by the failure table of docs/status.md. It changes nothing. */
 export function decide(view: View, key: string): Decision {
   const want = view.desired.get(key);
   const live = view.liveState.get(key);
-  if (!want) {
-    const kept = live && live.owner !== 'ours' ? undefined : (view.lastGood.get(key) ?? live);
-    return kept && view.desired.isFrozen(kept.source) ? preserve(view, kept, live) : retire(view, live);
-  }
+  if (!want) return decideUnwanted(view, key, live);
   if (live && !mayReplace(view, live, want.version))
     return { hold: live, outcome: conflict(`${key} exists in the gateway`, live) };
-  const obstacle =
-    want.failure ?? view.takeover?.holdsBack(want.version) ?? obstacleTo(view, want.version, want.version);
+  const obstacle = obstacleToWant(view, want) ?? obstacleToGroup(view, want.version.group);
   if (obstacle) return 'reason' in obstacle ? fallBack(view, want, live, obstacle) : obstacle;
   const contest = view.foreignObjects.contest(want.version);
   return { hold: want.version, outcome: contest ? conflict(contest, { owner: 'foreign' }) : undefined };

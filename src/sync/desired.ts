@@ -1,15 +1,14 @@
 import { EventEmitter } from 'node:events';
-import type { Wanted } from '../apisix/objects.ts';
+import type { ApisixObject } from '../apisix/objects.ts';
+import { sameJson } from '../lib/json.ts';
 import { MultiMap } from '../lib/multi-map.ts';
-import type { Outcome } from '../model/outcome.ts';
+import type { Facts } from '../model/facts.ts';
+import { isRolledOut } from './protection/precedence.ts';
 import { ownVersion, type Version } from './version.ts';
 
-export interface Want {
+export interface Want extends Pick<Facts, 'field' | 'failure' | 'fallback' | 'approximate'> {
   /** With a failure, this is a draft that is never sent. */
   version: Version;
-  field?: string;
-  failure?: Outcome;
-  withdrawn?: boolean;
 }
 
 interface Events {
@@ -19,12 +18,13 @@ interface Events {
 }
 
 function sameWant(a: Want, b: Want): boolean {
-  const { version, failure, withdrawn } = a;
+  const { version, failure, fallback } = a;
   return (
     version.json === b.version.json &&
     version.source === b.version.source &&
     failure?.message === b.failure?.message &&
-    withdrawn === b.withdrawn
+    fallback === b.fallback &&
+    sameJson(version.rank, b.version.rank)
   );
 }
 
@@ -40,6 +40,8 @@ export class Desired extends EventEmitter<Events> {
   private readonly units = new MultiMap();
   private readonly unitOf = new Map<string, string>();
   private readonly referrers = new MultiMap();
+  private readonly groups = new MultiMap();
+  private readonly expectations = new Map<string, Version[]>();
   private readonly frozen = new Set<string>();
 
   constructor(readonly installation: string) {
@@ -49,14 +51,15 @@ export class Desired extends EventEmitter<Events> {
   }
 
   /** Replaces all that a unit asks for. `source` is the resource that its objects are labelled with. */
-  set(unit: string, objects: Wanted[], source = unit): void {
+  set(unit: string, objects: (ApisixObject & Facts)[], source = unit): void {
     const gone = new Set(this.units.take(unit));
-    for (const { field, failure, withdrawn, ...object } of objects) {
+    for (const object of objects) {
+      const { field, failure, fallback, approximate } = object;
       const version = ownVersion(object, this.installation, source);
       gone.delete(version.key);
       this.units.add(unit, version.key);
       this.unitOf.set(version.key, unit);
-      this.replace(version.key, failure ? { version, failure, withdrawn } : { version, field });
+      this.replace(version.key, { version, field: failure ? undefined : field, failure, fallback, approximate });
     }
     for (const key of gone) {
       // A contested id may have passed to another unit already.
@@ -64,6 +67,23 @@ export class Desired extends EventEmitter<Events> {
       this.unitOf.delete(key);
       this.replace(key, undefined);
     }
+  }
+
+  /** Drafts of a unit that waits for a Secret. They are not written, but nothing may overtake what they protect. */
+  expect(unit: string, objects: (ApisixObject & Facts)[]): void {
+    const before = this.expectations.get(unit) ?? [];
+    const drafts = objects.filter(({ type }) => isRolledOut(type, true));
+    if (drafts.length > 0)
+      this.expectations.set(
+        unit,
+        drafts.map((draft) => ownVersion(draft, this.installation, unit)),
+      );
+    else this.expectations.delete(unit);
+    for (const { key } of before) this.emit('changed', key);
+  }
+
+  expected(): Version[] {
+    return [...this.expectations.values()].flat();
   }
 
   /** While a source cannot be read, what the gateway has of it is not deleted. */
@@ -99,6 +119,10 @@ export class Desired extends EventEmitter<Events> {
     return this.units.get(unit).flatMap((key) => this.wants.get(key) ?? []);
   }
 
+  membersOf(group: string): Want[] {
+    return this.groups.get(group).flatMap((key) => this.wants.get(key) ?? []);
+  }
+
   referrersOf(key: string): string[] {
     return this.referrers.get(key);
   }
@@ -111,6 +135,8 @@ export class Desired extends EventEmitter<Events> {
     }
     for (const reference of old?.version.references ?? []) this.referrers.delete(reference, key);
     for (const reference of want?.version.references ?? []) this.referrers.add(reference, key);
+    if (old?.version.group) this.groups.delete(old.version.group, key);
+    if (want?.version.group) this.groups.add(want.version.group, key);
     if (want) this.wants.set(key, want);
     else this.wants.delete(key);
     this.emit('changed', key);

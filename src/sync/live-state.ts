@@ -7,6 +7,7 @@ export class LiveState {
   private readonly byKey = new Map<string, Version>();
   private readonly byType = new Map(OBJECT_TYPES.map((type) => [type, new Map<string, Version>()]));
   private readonly referrers = new MultiMap();
+  private readonly groups = new MultiMap();
   private readonly holders = new MultiMap();
 
   get(key: string): Version | undefined {
@@ -20,6 +21,8 @@ export class LiveState {
     for (const exclusive of old?.exclusives ?? []) this.holders.delete(exclusive, key);
     for (const reference of version?.references ?? []) this.referrers.add(reference, key);
     for (const exclusive of version?.exclusives ?? []) this.holders.add(exclusive, key);
+    if (old?.group) this.groups.delete(old.group, key);
+    if (version?.group) this.groups.add(version.group, key);
     for (const versions of [this.byKey, this.byType.get(((version ?? old) as Version).type)]) {
       if (version) versions?.set(key, version);
       else versions?.delete(key);
@@ -40,6 +43,10 @@ export class LiveState {
 
   referrersOf(key: string): string[] {
     return this.referrers.get(key);
+  }
+
+  membersOf(group: string): string[] {
+    return this.groups.get(group);
   }
 
   holdersOf(exclusive: string): Version[] {

@@ -1,12 +1,15 @@
 import type { ApisixObject, Body } from '../apisix/objects.ts';
 import { markedParts } from '../lib/ids.ts';
+import { asObject } from '../lib/json.ts';
 
 // These labels are stored in users' gateways: a change here needs a migration.
 
 const INSTALLATION_LABEL = 'apisix-operator';
 const SOURCE_LABEL = 'apisix-operator/source';
 export const GUARD_LABEL = 'apisix-operator/guard';
+const GROUP_LABEL = 'apisix-operator/group';
 export const TARGET_LABEL = 'apisix-operator/target';
+export const GUARD_ANSWER = 'The gateway configuration for this request is not valid.\n';
 // The longest label value before APISIX 3.4. Longer text goes on in labels named `<label>.2` and so on.
 const LABEL_LENGTH = 64;
 
@@ -27,18 +30,36 @@ export function readLongLabel({ labels }: Body, name: string): string | undefine
   return text;
 }
 
-export function withOwnership({ type, id, body }: ApisixObject, installation: string, source: string): ApisixObject {
-  if (type === 'global_rules') return { type, id, body };
-  const labels = { ...body.labels, [INSTALLATION_LABEL]: installation, ...longLabel(SOURCE_LABEL, source) };
-  return { type, id, body: { ...body, labels } };
+export function withOwnership<T extends ApisixObject & { group?: string }>(
+  object: T,
+  installation: string,
+  source: string,
+): T {
+  const { type, body, group } = object;
+  if (type === 'global_rules') return object;
+  const labels: Record<string, string> = { [INSTALLATION_LABEL]: installation, ...longLabel(SOURCE_LABEL, source) };
+  if (group) labels[GROUP_LABEL] = group;
+  return { ...object, body: { ...body, labels: { ...body.labels, ...labels } } };
+}
+
+export function groupOf(body: Body): string | undefined {
+  return body.labels?.[GROUP_LABEL];
+}
+
+export function withoutGroup(body: Body): Body {
+  const { [GROUP_LABEL]: group, ...labels } = body.labels ?? {};
+  return group ? { ...body, labels } : body;
 }
 
 export function sourceOf(body: Body): string | undefined {
   return readLongLabel(body, SOURCE_LABEL);
 }
 
-export function isGuard(body: Body): boolean {
-  return body.labels?.[GUARD_LABEL] !== undefined;
+/** A global rule takes no labels, so its guard is known by what it answers. */
+export function isGuard({ labels, plugins }: Body): boolean {
+  return labels
+    ? labels[GUARD_LABEL] !== undefined
+    : asObject(plugins?.['fault-injection']?.abort).body === GUARD_ANSWER;
 }
 
 /** Whether any installation's label is on it. */

@@ -2,15 +2,20 @@ import type { AdminClient, Change, Snapshot } from '../apisix/admin-client.ts';
 import { splitObjectKey } from '../apisix/objects.ts';
 import type { Outcome } from '../model/outcome.ts';
 import { Takeover } from './adoption/takeover.ts';
-import { Backlog, urgencyOf } from './backlog.ts';
+import { Backlog, tierFor } from './backlog.ts';
 import { differences } from './baseline.ts';
 import { Batch, type Step } from './batch.ts';
-import { decide, isUsable, type View } from './decide.ts';
+import { type Decision, decide, type Goal, type View } from './decide.ts';
 import type { Desired } from './desired.ts';
+import { claimOf } from './earlier-version.ts';
 import { ForeignObjects } from './foreign-objects.ts';
 import { LiveState } from './live-state.ts';
+import { isUsable } from './obstacles.ts';
+import { Fallout } from './protection/fallout.ts';
+import { closes, isPicked, isRolledOut } from './protection/precedence.ts';
 import { Refusals } from './refusals.ts';
-import { bodyOf, objectOf, type Version } from './version.ts';
+import { Rollout } from './rollout.ts';
+import { isStoredAs, originalOf, type Version } from './version.ts';
 
 // Small enough that an endpoint change never waits long behind a batch.
 const BATCH = 128;
@@ -49,6 +54,9 @@ export class Reconciler implements View {
   readonly backlog = new Backlog();
   readonly takeover?: Takeover;
   foreignObjects = new ForeignObjects([]);
+  private readonly fallout = new Fallout();
+  readonly exposed = this.fallout.exposed;
+  private readonly rollout = new Rollout(this);
   private readonly batch = new Batch(this.liveState);
   private readonly drifted = new Map<string, Drift>();
   private abilities?: string;
@@ -69,12 +77,19 @@ export class Reconciler implements View {
   }
 
   isPending(key: string): boolean {
-    return this.backlog.has(key) || this.batch.has(key);
+    const cover = this.fallout.coverOf(key);
+    return this.backlog.has(key) || this.batch.has(key) || (cover !== undefined && this.isPending(cover.key));
   }
 
   enqueue(key: string): void {
-    const urgency = urgencyOf(this.desired.get(key)?.version, this.liveState.get(key));
-    this.backlog.add(key, urgency, splitObjectKey(key)[0]);
+    const wanted = this.desired.get(key)?.version;
+    const group = (wanted ?? this.liveState.get(key))?.group;
+    this.queue(key);
+    if (group) {
+      for (const { version } of this.desired.membersOf(group)) this.queue(version.key);
+      for (const member of this.liveState.membersOf(group)) this.queue(member);
+    }
+    if (wanted && closes(wanted)) for (const strayed of this.fallout.strayed) this.queue(strayed);
     this.observer.woken();
   }
 
@@ -99,6 +114,10 @@ export class Reconciler implements View {
         this.drifted.set(key, found ? 'edited' : 'deleted');
     for (const [key, found] of changed) {
       this.changing(key, () => this.liveState.set(key, found));
+      // A group may be refused half way, and must then know what it was.
+      const isGrouped =
+        found?.owner === 'ours' && !found.guard && (found.group ?? this.desired.get(key)?.version.group);
+      if (isGrouped && !this.lastGood.has(key)) this.lastGood.set(key, found);
       this.enqueue(key);
     }
 
@@ -118,6 +137,7 @@ export class Reconciler implements View {
   async step(client: AdminClient): Promise<string[]> {
     this.plan(client);
     const steps = this.batch.all();
+    this.backlog.stalled = steps.length === 0 && this.backlog.due === this.backlog.decided.size;
     if (steps.length === 0) return [];
     const refused = await client
       .write(steps, (type) => this.liveState.ofType(type))
@@ -135,6 +155,11 @@ export class Reconciler implements View {
       else if (!failed.has(step)) this.confirm(step);
     }
     return steps.map(({ key }) => key);
+  }
+
+  private queue(key: string): void {
+    const tier = tierFor(splitObjectKey(key)[0], this.desired.get(key)?.version, this.liveState.get(key));
+    this.backlog.add(key, tier);
   }
 
   private postpone(key: string, ms: number): void {
@@ -156,39 +181,87 @@ export class Reconciler implements View {
     let endpoints: number | undefined;
     for (const tier of this.backlog.inOrder()) {
       const limit = this.batch.size + room;
-      for (const key of tier) {
-        if (this.batch.size >= limit) break;
-        if (!this.batch.has(key)) this.planKey(client, key);
-      }
+      if (tier === this.backlog.decided) this.rollOut(client, room);
+      else
+        for (const key of tier) {
+          if (this.batch.size >= limit) break;
+          if (!this.batch.has(key)) this.planKey(client, key);
+        }
       endpoints ??= this.batch.size;
       // Without a document to apply at once, a tier must be acknowledged before the next one starts.
       if (!client.standalone && this.batch.size > endpoints) return;
     }
   }
 
+  private decideKey(key: string): Decision {
+    const cover = this.fallout.coverAt(key);
+    if (cover) return this.refusals.of(key, cover.json) ? { wait: true } : { hold: cover };
+    const decision = decide(this, key);
+    if (!('hold' in decision)) return decision;
+    const wasExposed = this.exposed.get(key);
+    const covers = this.changing(key, () => this.fallout.note(key, this.desired.get(key)?.version, decision));
+    for (const changed of covers) this.enqueue(changed);
+    if (wasExposed !== this.exposed.get(key))
+      for (const other of new Set([...this.desired.keys(), ...this.lastGood.keys()]))
+        if (other !== key && isPicked(splitObjectKey(other)[0])) this.enqueue(other);
+    return decision;
+  }
+
   private planKey(client: AdminClient, key: string): void {
     this.backlog.remove(key);
-    const decision = decide(this, key);
+    const decision = this.decideKey(key);
+    const live = this.liveState.get(key);
+    const wanted = this.desired.get(key)?.version;
+    const goal = 'hold' in decision ? decision : { hold: wanted };
+    const rolledOut = isRolledOut(splitObjectKey(key)[0], goal.hold !== undefined && this.liveState.isUsed(key));
+    if (rolledOut) this.rollout.aim(key, goal);
+    else this.rollout.finish(key);
+
     if (!('hold' in decision)) {
       this.postpone(key, 'wait' in decision ? WAIT_MS : 0);
       if ('holder' in decision && !this.batch.has(decision.holder.key))
-        this.stage(decision.holder, decision.stripped).interim = true;
-      return;
+        this.interpose(decision.holder, decision.stripped);
+    } else if (goal.hold && this.batch.frees(goal.hold)) this.postpone(key, 0);
+    else if (rolledOut) this.backlog.add(key);
+    else if (isStoredAs(client, goal.hold, live)) this.accept(key, goal);
+    else this.pursue(key, goal);
+  }
+
+  private rollOut(client: AdminClient, room: number): void {
+    const { rollout, backlog } = this;
+    for (const key of rollout.rerank()) this.planKey(client, key);
+    for (const key of rollout.survey(client)) {
+      if (!backlog.decided.has(key)) continue;
+      backlog.remove(key);
+      this.accept(key, rollout.goalOf(key));
     }
-    const { hold, outcome } = decision;
-    const live = this.liveState.get(key);
-    const same =
-      hold === live || (hold && live && (hold.json === live.json || client.matches(objectOf(hold), bodyOf(live))));
-    if (same) {
-      this.liveState.set(key, hold);
-      this.drifted.delete(key);
-      this.settle(key, hold, outcome);
-    } else if (hold && this.batch.frees(hold)) this.postpone(key, 0);
-    else this.stage((hold ?? live) as Version, hold).outcome = outcome;
+    const { keys, bridge } = rollout.next(backlog.decided, room, client.standalone);
+    // Staging one may queue another again.
+    for (const key of keys) backlog.remove(key);
+    for (const key of keys) this.pursue(key, rollout.goalOf(key));
+    if (bridge) this.interpose(bridge, bridge);
+  }
+
+  /** The gateway holds the goal already. */
+  private accept(key: string, { hold, outcome }: Goal): void {
+    this.liveState.set(key, hold);
+    this.drifted.delete(key);
+    this.settle(key, hold, outcome);
+  }
+
+  private pursue(key: string, { hold, outcome }: Goal): void {
+    this.stage((hold ?? this.liveState.get(key)) as Version, hold).outcome = outcome;
+  }
+
+  /** Writes a step on the way to another key's goal. */
+  private interpose(at: Version, after: Version | undefined): void {
+    this.backlog.remove(at.key);
+    this.stage(at, after).interim = true;
   }
 
   private stage(at: Version, after: Version | undefined): Step {
     const step = this.changing(at.key, () => this.batch.add(at, after));
+    step.claim = after && claimOf(this, after);
     this.spareDropped(step);
     return step;
   }
@@ -201,7 +274,7 @@ export class Reconciler implements View {
 
   private undo(step: Step): void {
     this.changing(step.key, () => this.batch.finish(step, false));
-    this.enqueue(step.key);
+    for (const key of [step.key, ...this.fallout.ownersOf(step.key)]) this.enqueue(key);
     // These were spared or kept on the word of this step.
     for (const reference of step.after?.references ?? []) if (!this.desired.get(reference)) this.enqueue(reference);
   }
@@ -223,12 +296,14 @@ export class Reconciler implements View {
     const { desired, lastGood, outcomes } = this;
     const wanted = desired.get(key) !== undefined;
     const good = held?.owner === 'ours' && !held.guard && (wanted || desired.isFrozen(held.source));
-    if (good) lastGood.set(key, held);
+    this.rollout.finish(key);
+    if (good && (outcome || !held.group)) lastGood.set(key, originalOf(held));
     // A key that waits again may do so because another gateway has just shown its last good version.
-    else if (!this.backlog.has(key)) lastGood.delete(key);
+    else if (!good && !this.backlog.has(key)) lastGood.delete(key);
     const changed = outcomes.get(key)?.message !== outcome?.message;
     if (outcome) outcomes.set(key, outcome);
     else outcomes.delete(key);
+    if (good && held.group) this.rememberGroup(held.group);
     this.refusals.settle(key, outcome !== undefined);
     // Those that fell back because of this key give its outcome as their own.
     if (changed) for (const referrer of desired.referrersOf(key)) if (outcomes.has(referrer)) this.enqueue(referrer);
@@ -236,6 +311,15 @@ export class Reconciler implements View {
     if (good && outcome && changed) desired.emit('changed', key);
     for (const used of [key, ...(good && outcome ? held.references : [])]) this.retainIfStranded(used);
     this.observer.settled(key, changed);
+    for (const owner of this.fallout.ownersOf(key)) this.observer.settled(owner, false);
+  }
+
+  /** A version of a group is good only once all of it is there. */
+  private rememberGroup(group: string): void {
+    const keys = this.desired.membersOf(group).map(({ version }) => version.key);
+    const members = keys.flatMap((key) => this.liveState.get(key) ?? []);
+    if (keys.some((key) => this.isPending(key) || this.outcomes.has(key))) return;
+    for (const member of members) this.lastGood.set(member.key, originalOf(member));
   }
 
   private retainIfStranded(key: string): void {

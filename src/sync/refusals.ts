@@ -1,7 +1,7 @@
 import type { Refusal } from '../apisix/admin-client.ts';
 import { backoffMs } from '../lib/backoff.ts';
 import type { Outcome } from '../model/outcome.ts';
-import type { Version } from './version.ts';
+import { originalOf, type Version } from './version.ts';
 
 const QUICK_RETRIES = 6;
 // A version, its stand-ins and its guards.
@@ -12,6 +12,8 @@ interface Entry {
   json: string | undefined;
   outcome: Outcome;
   lasting: boolean;
+  /** It was of a cover or a bridge, whose key never has an outcome of its own. */
+  extra?: boolean;
 }
 
 /** What one gateway has refused, so that it is not sent again and again. */
@@ -35,7 +37,10 @@ export class Refusals {
     const earlier = this.entries.get(key) ?? [];
     this.entries.set(
       key,
-      [{ json: version?.json, outcome, lasting: retry === 'never' }, ...earlier].slice(0, REMEMBERED_PER_KEY),
+      [
+        { json: version && originalOf(version).json, outcome, lasting: retry === 'never', extra: version?.extra },
+        ...earlier,
+      ].slice(0, REMEMBERED_PER_KEY),
     );
     return undefined;
   }
@@ -43,12 +48,15 @@ export class Refusals {
   /** The key has come to rest. Its refusals matter only while it still fails. */
   settle(key: string, troubled: boolean): void {
     this.attempts.delete(key);
-    if (!troubled) this.entries.delete(key);
+    if (!troubled && !this.entries.get(key)?.[0]?.extra) this.entries.delete(key);
   }
 
   /** Forgets those that may pass now. */
   forgive(lastingToo: boolean): void {
-    for (const [key, entries] of this.entries)
-      this.entries.set(key, lastingToo ? [] : entries.filter(({ lasting }) => lasting));
+    for (const [key, entries] of this.entries) {
+      const kept = lastingToo ? [] : entries.filter(({ lasting }) => lasting);
+      if (kept.length > 0) this.entries.set(key, kept);
+      else this.entries.delete(key);
+    }
   }
 }

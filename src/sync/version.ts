@@ -1,10 +1,15 @@
-import type { Item } from '../apisix/admin-client.ts';
-import { type ApisixObject, type Body, credentialIdentity, type ObjectType, objectKey } from '../apisix/objects.ts';
+import type { AdminClient, Item } from '../apisix/admin-client.ts';
+import { type ApisixObject, type Body, type ObjectType, objectKey } from '../apisix/objects.ts';
 import { asArray, asObject, unique } from '../lib/json.ts';
-import { isGuard, type Owner, ownerOf, sourceOf, withOwnership } from './ownership.ts';
+import type { Facts } from '../model/facts.ts';
+import { credentialIdentity } from '../model/plugins.ts';
+import { CLIENT_ADDRESSES, CLIENT_CERTIFICATES, pluginProtections, UNPROTECTED } from '../model/protection.ts';
+import type { Rank } from '../model/rank.ts';
+import { type Coverage, coverageOf } from './coverage.ts';
+import { groupOf, isGuard, type Owner, ownerOf, sourceOf, withOwnership } from './ownership.ts';
 
 /** One immutable state of one object. What is wanted and what a gateway holds share it while they are equal. */
-export interface Version extends Item {
+export interface Version extends Item, Coverage {
   key: string;
   owner: Owner;
   /** The resource that its labels name. */
@@ -14,6 +19,15 @@ export interface Version extends Item {
   references: readonly string[];
   /** What APISIX lets only one object have: a credential, or a global plugin. */
   exclusives: readonly string[];
+  protects: readonly string[];
+  group?: string;
+  /** It is a cover or a bridge, which no manifest asks for by itself. */
+  extra?: boolean;
+  /** Of a route. One that was read from a gateway has only a priority, until it is matched with what is wanted. */
+  rank?: Rank;
+  priority?: number;
+  /** The version that this is, but for its priority. */
+  original?: Version;
 }
 
 const NONE: readonly string[] = [];
@@ -41,11 +55,26 @@ export function exclusiveOf(type: ObjectType, plugin: string, config: unknown): 
   return type === 'consumers' || type === 'credentials' ? credentialIdentity(plugin, config) : undefined;
 }
 
-export function versionOf(object: ApisixObject, installation: string, source = sourceOf(object.body)): Version {
+/** For what was read from a gateway, and so comes with no facts. */
+function storedProtections({ type, body }: ApisixObject): readonly string[] {
+  const holder =
+    type === 'global_rules' ? 'global' : type === 'consumers' || type === 'credentials' ? 'consumer' : undefined;
+  const found = type === 'plugin_metadata' ? [] : pluginProtections(body.plugins ?? {}, holder);
+  if (body.remote_addrs) found.push(CLIENT_ADDRESSES);
+  if (type === 'ssls' && body.client) found.push(CLIENT_CERTIFICATES);
+  return found.length > 0 ? found : UNPROTECTED;
+}
+
+export function versionOf(
+  object: ApisixObject & Partial<Facts>,
+  installation: string,
+  source = sourceOf(object.body),
+): Version {
   const { type, id, body } = object;
   const exclusives = Object.entries(body.plugins ?? {}).flatMap(
     ([plugin, config]) => exclusiveOf(type, plugin, config) ?? [],
   );
+  const { slots, methods, conditions } = coverageOf(type, body);
   return {
     key: objectKey(type, id),
     type,
@@ -56,12 +85,33 @@ export function versionOf(object: ApisixObject, installation: string, source = s
     guard: isGuard(body),
     references: referencesOf(object),
     exclusives: exclusives.length > 0 ? exclusives : NONE,
+    slots,
+    methods,
+    conditions,
+    protects: object.protects ?? storedProtections(object),
+    group: groupOf(body),
+    rank: object.rank,
+    priority: type === 'routes' ? Number(body.priority ?? 0) : undefined,
+    original: undefined,
   };
 }
 
 /** An object of ours, marked as such. */
-export function ownVersion(object: ApisixObject, installation: string, source: string): Version {
+export function ownVersion(object: ApisixObject & Facts, installation: string, source: string): Version {
   return versionOf(withOwnership(object, installation, source), installation, source);
+}
+
+export const originalOf = (version: Version): Version => version.original ?? version;
+
+export function prioritised(given: Version, priority: number): Version {
+  const original = originalOf(given);
+  if (original.priority === priority) return original;
+  return { ...original, json: JSON.stringify({ ...bodyOf(original), priority }), priority, original };
+}
+
+/** The key of the plugins that it shares with others. */
+export function sharedSetOf({ references }: Version): string | undefined {
+  return references.find((key) => key.startsWith('plugin_configs/') || key.startsWith('consumer_groups/'));
 }
 
 export function bodyOf({ json }: Version): Body {
@@ -70,4 +120,10 @@ export function bodyOf({ json }: Version): Body {
 
 export function objectOf(version: Version): ApisixObject {
   return { type: version.type, id: version.id, body: bodyOf(version) };
+}
+
+/** Whether writing `wanted` would change nothing. */
+export function isStoredAs(client: AdminClient, wanted: Version | undefined, live: Version | undefined): boolean {
+  if (!wanted || !live) return wanted === live;
+  return wanted.json === live.json || client.matches(objectOf(wanted), bodyOf(live));
 }

@@ -2,7 +2,8 @@ import { readdirSync, readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { translate } from '../kinds.ts';
-import { AUTH_PLUGINS } from './apisix/authentication.ts';
+import { AUTH_PLUGINS } from '../model/plugins.ts';
+import { render } from '../render/render.ts';
 import { translateUpstreamRef } from './apisix/upstream.ts';
 import { EMPTY_LOOKUP, type Lookup } from './shared/lookup.ts';
 import { app } from './testing/objects.ts';
@@ -57,9 +58,12 @@ test('a damaged spec never throws, and nothing goes out short of a plugin', asyn
       ...EMPTY_LOOKUP,
       get: (...key) => (key[0] === kind && key[2] === metadata.name ? resource : store.get(...key)),
     };
-    const { objects, problems } = translate(resource, lookup, OPTIONS);
+    const { items, problems } = translate(resource, lookup, OPTIONS);
+    const objects = render(items, {});
     for (const via of kind === 'ApisixUpstream' ? (['endpoints', 'external'] as const) : []) {
-      objects.push(...translateUpstreamRef({ via, ...metadata, port: '80', subset: 'v1' }, lookup, OPTIONS).objects);
+      objects.push(
+        ...render(translateUpstreamRef({ via, ...metadata, port: '80', subset: 'v1' }, lookup, OPTIONS).items, {}),
+      );
     }
     expect(new Set(objects.map(({ type, id }) => `${type} ${id}`)).size).toBe(objects.length);
     for (const { type, body, field = '', failure } of objects) {

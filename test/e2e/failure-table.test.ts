@@ -141,14 +141,14 @@ describe('rules that fail', () => {
     needsApisix(context);
     await answeredBy('http://kept.test/', first);
     const stop = keepAsking(world, 'http://kept.test/');
-    await apply(route('kept', { plugins: [plugin('no-such-plugin')] }));
+    await apply(route('kept', { plugins: [plugin('limit-cuont')] }));
     await world.notReady('ApisixRoute', 'kept', 'GatewayRejected');
     await world.operator.restart();
     await apply(endpoints('old', [second]));
     await answeredBy('http://kept.test/', second);
     expect(await stop()).toEqual([]);
 
-    await apply(route('kept', { plugins: [plugin('no-such-plugin')], ...KEY_AUTH }));
+    await apply(route('kept', { plugins: [plugin('limit-cuont')], ...KEY_AUTH }));
     await world.answers(503, 'http://kept.test/');
     await apply(route('kept', KEY_AUTH));
     await world.answers(401, 'http://kept.test/');

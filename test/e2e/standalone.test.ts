@@ -46,7 +46,7 @@ describe('pods found by --admin-service', () => {
   });
 
   test('a pod added after a restart of the operator gets last good versions too', async () => {
-    await world.apply(route('edited', { plugins: [plugin('cors'), plugin('no-such-plugin')] }));
+    await world.apply(route('edited', { plugins: [plugin('cors'), plugin('limit-cuont')] }));
     await world.notReady('ApisixRoute', 'edited', 'GatewayRejected');
     await world.operator.restart();
     const added = await addPod();

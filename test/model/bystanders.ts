@@ -37,7 +37,7 @@ const keptConsumer = (fields: object): Edit => ({
 
 /** Once the bystanders are live, these leave earlier versions that alone use the Service and the Secret `kept`. */
 export const BREAK_KEPT = [keptRoute, keptConsumer].map((make) =>
-  make({ plugins: [{ name: 'no-such-plugin', enable: true }] }),
+  make({ plugins: [{ name: 'limit-cuont', enable: true }] }),
 );
 
 export const BYSTANDERS: Edit[] = [

@@ -15,7 +15,7 @@ export interface Edit {
 /** Every rule with this path asks for a key, itself or by the plugin config `locked`, whose every version does. */
 export const LOCKED_PATH = '/locked/*';
 /** The gateway has no such plugins. The second one, by its name, is access control. */
-export const REFUSED = ['no-such-plugin', 'no-such-auth'];
+export const REFUSED = ['limit-cuont', 'no-such-auth'];
 /** Taken by objects that were made by hand. */
 export const FOREIGN = { key: 'key-by-hand', username: 'default_taken', plugin: 'gzip' };
 export const METADATA_CONFIGMAP = 'plugin-metadata';
@@ -37,7 +37,7 @@ const GOOD_PLUGINS = [
   plugin('response-rewrite', { config: { headers: { set: { 'X-Seen': 'yes' } } } }),
 ];
 const BAD_PLUGINS = [
-  plugin('no-such-plugin'),
+  plugin('limit-cuont'),
   plugin('cors', { config: 'text' }),
   plugin('csrf', { secretRef: 's1' }),
   plugin('cors', { secretRef: 'absent' }),
@@ -89,7 +89,7 @@ const streamRule = record({
   protocol: fc.constant('TCP'),
   match: record({ ingressPort: anyOf(9100, 9101) }),
   backend,
-  plugins: seldom<any>(undefined, [plugin('no-such-plugin')]),
+  plugins: seldom<any>(undefined, [plugin('limit-cuont')]),
 });
 const route = spec({
   ingressClassName,
@@ -247,7 +247,7 @@ const KINDS: [string, string[], fc.Arbitrary<any>, number][] = [
     anyOf(
       metadataFile('http-logger', '$host'),
       metadataFile('http-logger', '$uri'),
-      metadataFile('no-such-plugin', ''),
+      metadataFile('limit-cuont', ''),
       '[',
     ).map((text) => ({ data: { 'config.yaml': text } })),
     1,

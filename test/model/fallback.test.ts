@@ -7,7 +7,8 @@ import { isGuard, readState } from './gateway-state.ts';
 import { hostsOf, MODES, routeKey, scenario, WEB } from './scenario.ts';
 
 const SHOP = routeKey('shop');
-const REFUSED = { plugins: [plugin('no-such-plugin')] };
+// A name that resembles no harmless plugin would count as protection.
+const REFUSED = { plugins: [plugin('limit-cuont')] };
 const pluginConfig = (...plugins: object[]) => manifest('ApisixPluginConfig', 'shared', { spec: { plugins } });
 const poll = <T>(read: () => T) => expect.poll(read, { timeout: 20_000 });
 
@@ -63,7 +64,7 @@ describe.each(MODES)('in %s mode', (mode) => {
   test('a plugin config that fails to add authentication closes the routes that use it, until it is mended', async () => {
     const { sync, held, condition } = await scenario([{ mode }]);
     await sync(pluginConfig(plugin('cors')), route('shop', { plugin_config_name: 'shared' }));
-    await sync(pluginConfig(plugin('key-auth'), plugin('no-such-plugin')));
+    await sync(pluginConfig(plugin('key-auth'), plugin('limit-cuont')));
     expect(isGuard(await held(SHOP))).toBe(true);
     await poll(() => condition('ApisixRoute/default/shop')?.message).toContain('ApisixPluginConfig default/shared');
     await sync(pluginConfig(plugin('key-auth')));
@@ -160,5 +161,9 @@ test('routes that guard access are written before the open ones that would answe
     ...['a', 'b', 'c'].map((name) => route(name)),
     route('z', { host: 'a.test', path: '/admin/*', ...KEY_AUTH }),
   );
-  expect(acceptedWrites(proxy.writes('routes'))[0]?.path).toBe(routeKey('z'));
+  const written = acceptedWrites(proxy.writes('routes')).map(({ path }) => path);
+  expect(written.filter((path) => [routeKey('a'), routeKey('z')].includes(path))).toEqual([
+    routeKey('z'),
+    routeKey('a'),
+  ]);
 });

@@ -3,7 +3,7 @@ import { entryJson, type Section } from '../document.ts';
 
 /** Safely under the 10 MiB of APISIX's `standalone-config` store, which a larger document erases. */
 export const DEFAULT_CAPACITY = 10_000_000;
-// The rest is kept for upstreams, so that endpoints go on updating in a full gateway.
+// The rest is kept for upstreams and guards, so that a full gateway still follows endpoints and closes what it must.
 const SHARED_PART = 0.95;
 // APISIX writes DEL as \u007f, and some numbers in a longer form than JSON.stringify does.
 const GROWS_WHEN_STORED = /\x7f|\d{15,}|\de-\d\b/g;
@@ -35,12 +35,10 @@ function largest(writes: Item[], bytes: number): Item[] {
 export function overflow(writes: Item[], before: Sizes, after: Sizes, capacity: number): Item[] {
   const growth = withoutUpstreams(after) - withoutUpstreams(before);
   const others = largest(
-    writes.filter(({ type }) => type !== 'upstreams'),
+    writes.filter(({ type, claim }) => type !== 'upstreams' && !claim),
     Math.min(growth, total(after) - capacity * SHARED_PART),
   );
   if (others.length > 0) return others;
-  return largest(
-    writes.filter(({ type }) => type === 'upstreams'),
-    total(after) - Math.max(capacity, total(before)),
-  );
+  const weakest = [undefined, 'served', 'closing'].map((kind) => writes.filter(({ claim }) => claim === kind));
+  return largest(weakest.find(({ length }) => length > 0) ?? [], total(after) - Math.max(capacity, total(before)));
 }

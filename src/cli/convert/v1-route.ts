@@ -4,6 +4,7 @@ import { describeProblem } from '../../api/problem.ts';
 import { ANNOTATION_PREFIX } from '../../api/trim.ts';
 import type { Plugins } from '../../apisix/objects.ts';
 import { translate } from '../../kinds.ts';
+import { render } from '../../render/render.ts';
 import { EMPTY_LOOKUP } from '../../translate/shared/lookup.ts';
 import type { Editor } from './editor.ts';
 import { keepPluginsOff } from './routes.ts';
@@ -18,14 +19,14 @@ function annotatedPlugins(editor: Editor, manifest: unknown): Plugins {
   }
   if (Object.keys(annotations).length === 0) return {};
   const spec = { defaultBackend: { service: { name: 'any', port: { number: 80 } } } };
-  const { objects, problems } = translate(
+  const { items, problems } = translate(
     { kind: 'Ingress', metadata: { namespace: 'default', name: 'any', annotations }, spec },
     EMPTY_LOOKUP,
     { installation: 'any', ingressClass: 'any', namespace: 'default' },
   );
   for (const problem of problems.filter(({ path }) => path[0] === 'metadata'))
     editor.remark(problem.reason === 'Warning' ? 'warning' : 'error', node, describeProblem(problem));
-  const plugins = objects[0]?.body.plugins ?? {};
+  const plugins = render(items, {})[0]?.body.plugins ?? {};
   const made = Object.keys(plugins).join(', ') || 'none';
   editor.remark('warning', node, `v2 reads no annotations, so each rule gets the plugins that they asked for: ${made}`);
   return plugins;

@@ -1,6 +1,7 @@
 import type { FieldPath } from '../../api/problem.ts';
-import { type ApisixObject, type Body, CREDENTIAL_PLUGINS } from '../../apisix/objects.ts';
+import type { ApisixObject, Body } from '../../apisix/objects.ts';
 import { isObject } from '../../lib/json.ts';
+import { CREDENTIAL_PLUGINS } from '../../model/plugins.ts';
 import { isGuard } from '../../sync/ownership.ts';
 
 export const HIDDEN = '[hidden]';

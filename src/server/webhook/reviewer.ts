@@ -8,6 +8,7 @@ import { perObject } from '../../lib/per-object.ts';
 import { adminUrls } from '../../operator/addresses.ts';
 import type { DataPlane } from '../../operator/data-plane.ts';
 import type { Operator } from '../../operator/operator.ts';
+import { render } from '../../render/render.ts';
 import { EMPTY_LOOKUP } from '../../translate/shared/lookup.ts';
 import { authorsView } from './authors-view.ts';
 import { Validator } from './validator.ts';
@@ -62,7 +63,7 @@ export class Reviewer {
     const faults = translate(resource, EMPTY_LOOKUP, settings).problems.filter(isFatal).map(describeProblem);
     if (faults.length > 0) return { faults, warnings: [] };
     // APISIX checks Lua by running it, and whoever reaches this port can ask. Restricted mode leaves all code out.
-    const { objects } = translate(resource, EMPTY_LOOKUP, { ...settings, restricted: true });
+    const objects = render(translate(resource, EMPTY_LOOKUP, { ...settings, restricted: true }).items, {});
     try {
       return { faults: await validatorOf(plane).faults(objects), warnings: [] };
     } catch (error) {

@@ -1,6 +1,6 @@
-import type { Wanted } from '../../apisix/objects.ts';
 import { preflight, type Rejection } from '../../apisix/preflight.ts';
 import { type Access, Transport } from '../../apisix/transport.ts';
+import type { Rendered } from '../../render/render.ts';
 
 const ANSWER_MS = 2000;
 
@@ -15,7 +15,7 @@ export class Validator {
   ) {}
 
   /** Throws if no gateway can tell in time. */
-  async faults(objects: Wanted[]): Promise<string[]> {
+  async faults(objects: Rendered[]): Promise<string[]> {
     if (objects.every(({ failure, body }) => failure && !body.plugins)) return [];
     const rejections = await this.ask(objects).catch((error) => {
       if (this.urls().length > 1) return this.ask(objects);
@@ -27,7 +27,7 @@ export class Validator {
   }
 
   /** Stays with one gateway until it fails or is gone. */
-  private async ask(objects: Wanted[]): Promise<Rejection<Wanted>[]> {
+  private async ask(objects: Rendered[]): Promise<Rejection<Rendered>[]> {
     const urls = this.urls();
     if (this.current && !urls.includes(this.current.url)) this.drop(this.current.transport);
     if (!this.current) {

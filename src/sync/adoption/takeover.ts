@@ -3,7 +3,7 @@ import type { Outcome } from '../../model/outcome.ts';
 import type { Desired } from '../desired.ts';
 import { footprintsOf } from '../foreign-objects.ts';
 import type { LiveState } from '../live-state.ts';
-import { bodyOf, type Version } from '../version.ts';
+import { bodyOf, originalOf, type Version } from '../version.ts';
 import { emptyUpstreams, isLegacyGlobalRule, mayBeOfGatewayApi, ruleOf, sourceOfRoute } from './legacy-objects.ts';
 
 /** Decides which objects of the Go controller have been replaced by ours, and may go. */
@@ -130,13 +130,17 @@ export class Takeover {
     }
   }
 
+  private isLive(route: Version): boolean {
+    const live = this.liveState.get(route.key);
+    return live !== undefined && originalOf(live) === route;
+  }
+
   /** By its own rule, or by its whole resource if that no longer has the rule. */
   private isRouteReplaced(theirs: Version): boolean {
     const body = bodyOf(theirs);
     const source = sourceOfRoute(body);
     const ours = this.desired.of(source).flatMap(({ version }) => (version.type === 'routes' ? version : []));
-    const allLive = (routes: Version[]): boolean =>
-      routes.length > 0 && routes.every((route) => this.liveState.get(route.key) === route);
+    const allLive = (routes: Version[]): boolean => routes.length > 0 && routes.every((route) => this.isLive(route));
     return (allLive(ours) && !mayBeOfGatewayApi(body)) || allLive(this.sameRule(source, theirs, ours));
   }
 }

@@ -2,13 +2,12 @@ import * as z from 'zod';
 import { AUTH_METHODS, authParameter, consumerSpec, credential } from '../../api/consumer.ts';
 import { LIMITS } from '../../api/limits.ts';
 import { type PluginEntry, pluginEntries, pluginEntry } from '../../api/plugin.ts';
-import { CREDENTIAL_PLUGINS, type Plugins } from '../../apisix/objects.ts';
 import { asArray, asObject, asText } from '../../lib/json.ts';
 import { groupId, username } from '../../model/names.ts';
+import { AUTH_PLUGINS, CREDENTIAL_PLUGINS, type Plugins } from '../../model/plugins.ts';
 import { copiedLabels } from '../shared/labels.ts';
 import { requireResource } from '../shared/references.ts';
 import type { Scope } from '../shared/scope.ts';
-import { AUTH_PLUGINS } from './authentication.ts';
 import { claimCredentials, translateCredential } from './credential.ts';
 import { activeEntries, draftPlugins, pluginConfigOf } from './plugins.ts';
 
@@ -63,7 +62,7 @@ function emitCredentials(scope: Scope, user: string, inputs: unknown[]): void {
       unit.fail('InvalidSpec', 'needs a method, such as keyAuth');
     const plugins = entry ? claimCredentials(unit, translateCredential(unit, entry)) : draftCredential(input);
     if (Object.keys(plugins).length > 0) {
-      unit.emit({ type: 'credentials', id: `${user}/credentials/${name}`, body: { plugins } });
+      unit.emit({ kind: 'credential', id: `${user}/credentials/${name}`, plugins });
     }
   }
 }
@@ -81,11 +80,12 @@ export function translateConsumer(root: Scope, input: unknown): void {
   for (const plugin of Object.keys(inline)) {
     if (plugin in plugins) scope.at('authParameter').warn(`is replaced by the ${plugin} entry of plugins; remove one`);
   }
-  const body = {
+  scope.emit({
+    kind: 'consumer',
+    id: user,
     plugins: { ...inline, ...plugins },
-    group_id: given.group ? groupId(namespace, asText(given.group)) : undefined,
+    consumerGroup: given.group ? groupId(namespace, asText(given.group)) : undefined,
     labels: { ...copiedLabels(scope), ...(spec?.customId && { custom_id: spec.customId }) },
-  };
-  scope.emit({ type: 'consumers', id: user, body });
+  });
   emitCredentials(root.at('credentials'), user, asArray(given.credentials));
 }

@@ -2,12 +2,11 @@ import * as z from 'zod';
 import { AUTH_METHODS, type AuthMethod, type AuthParameter, CREDENTIAL_VALUES } from '../../api/consumer.ts';
 import { objectName } from '../../api/fields.ts';
 import type { Secret } from '../../api/objects.ts';
-import { credentialIdentity, type Plugins } from '../../apisix/objects.ts';
 import type { JsonObject } from '../../lib/json.ts';
+import { AUTH_PLUGINS, credentialIdentity, type Plugins } from '../../model/plugins.ts';
 import { lacksKey, readSecret } from '../shared/references.ts';
 import { checkRestrictedPlugin } from '../shared/restricted.ts';
 import type { Scope } from '../shared/scope.ts';
-import { AUTH_PLUGINS } from './authentication.ts';
 import { isText } from './plugin-secrets.ts';
 
 function valueFromSecret(scope: Scope, method: AuthMethod, secret: Secret): JsonObject | undefined {

@@ -1,20 +1,19 @@
 import * as z from 'zod';
 import { type HttpRule, httpRule } from '../../api/route.ts';
-import type { Body } from '../../apisix/objects.ts';
-import { asArray, asObject, asText, type JsonObject } from '../../lib/json.ts';
+import { asObject, asText, type JsonObject } from '../../lib/json.ts';
 import { labelledId, routeName } from '../../model/names.ts';
-import { LAST_RESORT } from '../../model/rank.ts';
-import { emitHttpRoute } from '../shared/http-route.ts';
+import type { Handling } from '../../model/route.ts';
+import { emitHttpRoute, meritsOf } from '../shared/http-route.ts';
 import { copiedLabels } from '../shared/labels.ts';
-import { draftMatch, translateMatch } from '../shared/match.ts';
 import { requireResource } from '../shared/references.ts';
 import { forbidInRestrictedMode } from '../shared/restricted.ts';
 import type { Scope } from '../shared/scope.ts';
-import { addAuthentication, draftAuthentication } from './authentication.ts';
+import { draftAuthentication, translateAuthentication } from './authentication.ts';
+import { draftMatch, translateMatch } from './match.ts';
 import { warnOfMatch } from './match-warnings.ts';
 import { draftPlugins, translatePlugins } from './plugins.ts';
-import { splitTraffic, weighTargets } from './split.ts';
-import { translateTimeout } from './upstream-settings.ts';
+import { translateBackends } from './split.ts';
+import { translateTimeouts } from './upstream-settings.ts';
 
 // A start parses every rule of the cluster.
 const compiledRule = z.compile(httpRule);
@@ -32,31 +31,29 @@ function sharesSplit({ lookup, metadata }: Scope, rule: HttpRule): boolean {
   return 'traffic-split' in draftPlugins(asObject(shared?.spec).plugins);
 }
 
-function translateBody(scope: Scope, rule: HttpRule): Body {
+function translateHandling(scope: Scope, rule: HttpRule): Handling {
   const plugins = translatePlugins(scope.at('plugins'), rule.plugins);
-  addAuthentication(scope.at('authentication'), plugins, rule.authentication);
+  const access = translateAuthentication(scope.at('authentication'), plugins, rule.authentication);
   if (rule.plugin_config_name) {
     const namespace = rule.plugin_config_namespace || undefined;
     requireResource(scope.at('plugin_config_name'), 'ApisixPluginConfig', rule.plugin_config_name, namespace);
   } else if (rule.plugin_config_namespace) {
     scope.at('plugin_config_namespace').warn('is not used without plugin_config_name; set that');
   }
-  const { weights, websocket } = weighTargets(scope, rule);
-  const upstream = splitTraffic(scope, weights, plugins);
+  const { backends, websocket } = translateBackends(scope, rule, plugins);
   if (!rule.backends?.length && !rule.upstreams?.length && !rule.plugin_config_name && !rule.plugins?.length) {
     scope.warn('has no backends, so requests get 503; add one');
   }
-  if (weights.size > 1 && !scope.failed && sharesSplit(scope, rule)) {
+  if (backends.length > 1 && !scope.failed && sharesSplit(scope, rule)) {
     scope.at('plugin_config_name').warn("its traffic-split is replaced by this rule's weights; move it to plugins");
   }
   return {
-    upstream_id: upstream,
-    // APISIX wants an upstream or plugins, and answers 503 if no plugin does.
-    plugins: upstream && Object.keys(plugins).length === 0 ? undefined : plugins,
-    plugin_config_id: pluginConfigId(scope, rule),
-    timeout: rule.timeout && translateTimeout(rule.timeout),
-    enable_websocket: (rule.websocket ?? websocket) || undefined,
-    labels: copiedLabels(scope),
+    access,
+    plugins,
+    pluginSet: pluginConfigId(scope, rule),
+    backends,
+    timeouts: rule.timeout && translateTimeouts(rule.timeout),
+    websocket: rule.websocket ?? websocket,
   };
 }
 
@@ -74,18 +71,22 @@ export function translateHttpRule(scope: Scope, input: unknown, part: string): v
   const forbidden = runsCode && Boolean(scope.options.restricted);
   if (rule && !forbidden) {
     warnOfMatch(scope.at('match'), rule.match);
-    const body = translateBody(scope, rule);
-    emitHttpRoute(scope, { match: translateMatch(rule.match), priority: rule.priority ?? 0, body, ...identity });
+    const handling = translateHandling(scope, rule);
+    const match = translateMatch(rule.match);
+    const merits = meritsOf(match, rule.priority ?? 0);
+    emitHttpRoute(scope, { match, merits, labels: copiedLabels(scope), ...identity, ...handling });
     return;
   }
 
-  const draft = draftMatch(forbidden ? { ...asObject(given.match), filter_func: null } : given.match);
-  // A guard that is wider than its rule yields to the other rules of its host and path.
-  const priority = draft?.partial ? LAST_RESORT : (httpRule.shape.priority.safeParse(given.priority).data ?? 0);
-  const body = {
-    plugins: { ...draftPlugins(given.plugins), ...draftAuthentication(given.authentication) },
-    plugin_config_id: pluginConfigId(scope, given),
-    remote_addrs: draft?.match.remote_addrs ?? (asArray(asObject(given.match).remoteAddrs).length > 0 ? [] : undefined),
-  };
-  emitHttpRoute(scope, { ...identity, match: draft?.match, priority, mayLose: true, body });
+  const { match, unread } = draftMatch(forbidden ? { ...asObject(given.match), filter_func: null } : given.match);
+  emitHttpRoute(scope, {
+    ...identity,
+    match,
+    approximate: unread > 0,
+    merits: meritsOf(match, httpRule.shape.priority.safeParse(given.priority).data ?? 0, unread),
+    mayLose: true,
+    access: draftAuthentication(given.authentication),
+    plugins: draftPlugins(given.plugins),
+    pluginSet: pluginConfigId(scope, given),
+  });
 }

@@ -34,9 +34,9 @@ export function translatePluginMetadata(root: Scope): void {
     }
     for (const [position, { name, metadata }] of (plugins ?? []).entries()) {
       const unit = scope.unitAt(index, 'plugins', position);
-      const body = copyConfig(unit.at('metadata'), metadata) ?? {};
+      const settings = copyConfig(unit.at('metadata'), metadata) ?? {};
       if (unit.claim(`metadata ${name}`, `the metadata of ${name}`))
-        unit.emit({ type: 'plugin_metadata', id: name, body });
+        unit.emit({ kind: 'pluginMetadata', id: name, settings });
     }
   }
 }

@@ -1,7 +1,7 @@
 import { clusterConfigSpec, pluginSetSpec } from '../../api/plugin-sets.ts';
-import type { Plugins } from '../../apisix/objects.ts';
 import { asObject, type JsonObject } from '../../lib/json.ts';
 import { groupId, labelledId, markedId } from '../../model/names.ts';
+import type { Plugins } from '../../model/plugins.ts';
 import type { Scope } from '../shared/scope.ts';
 import { activeEntries, draftPlugins, pluginConfigOf, translatePlugins } from './plugins.ts';
 
@@ -12,18 +12,18 @@ function pluginsOf(scope: Scope, input: unknown): Plugins {
 
 export function translatePluginConfig(scope: Scope, input: unknown): void {
   const id = labelledId(scope.options, 'apc', scope.metadata.namespace, scope.metadata.name);
-  scope.emit({ type: 'plugin_configs', id, body: { plugins: pluginsOf(scope, input) } });
+  scope.emit({ kind: 'pluginSet', id, plugins: pluginsOf(scope, input) });
 }
 
 export function translateConsumerGroup(scope: Scope, input: unknown): void {
   const id = groupId(scope.metadata.namespace, scope.metadata.name);
-  scope.emit({ type: 'consumer_groups', id, body: { plugins: pluginsOf(scope, input) } });
+  scope.emit({ kind: 'consumerGroup', id, plugins: pluginsOf(scope, input) });
 }
 
 /** One rule for each plugin: moving a plugin to another resource is then one write, with no moment without it. */
 function emitGlobalPlugin(scope: Scope, plugin: string, config: JsonObject | null): void {
   if (!scope.claim(`global ${plugin}`, `the global plugin ${plugin}`)) return;
-  scope.emit({ type: 'global_rules', id: markedId(scope.options, plugin), body: { plugins: { [plugin]: config } } });
+  scope.emit({ kind: 'globalPlugins', id: markedId(scope.options, plugin), plugins: { [plugin]: config } });
 }
 
 export function translateGlobalRule(scope: Scope, input: unknown): void {

@@ -1,8 +1,8 @@
 import { LIMITS } from '../../api/limits.ts';
 import type { PluginEntry } from '../../api/plugin.ts';
-import type { Plugins } from '../../apisix/objects.ts';
 import { asArray, asObject, asText, deeperThan, isObject, type JsonObject } from '../../lib/json.ts';
 import { markedId } from '../../model/names.ts';
+import type { Plugins } from '../../model/plugins.ts';
 import { requireResource } from '../shared/references.ts';
 import { checkRestrictedPlugin } from '../shared/restricted.ts';
 import type { Scope } from '../shared/scope.ts';

@@ -39,5 +39,5 @@ export function translateProto(scope: Scope, input: unknown): void {
   if (content && content.length > LONGEST_CONTENT)
     scope.fail('InvalidSpec', `is over ${LONGEST_CONTENT} bytes; split it`);
   const id = markedId(scope.options, scope.metadata.namespace, scope.metadata.name);
-  scope.emit({ type: 'protos', id, body: { content } });
+  scope.emit({ kind: 'proto', id, content });
 }

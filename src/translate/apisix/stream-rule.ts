@@ -1,9 +1,8 @@
 import { streamMatch, streamRule } from '../../api/route.ts';
-import type { Body } from '../../apisix/objects.ts';
 import { asObject } from '../../lib/json.ts';
+import { plainHost } from '../../model/match.ts';
 import { markedId } from '../../model/names.ts';
 import { resolveBackend } from '../shared/backend.ts';
-import { plainHost } from '../shared/match.ts';
 import type { Scope } from '../shared/scope.ts';
 import { draftPlugins, translatePlugins } from './plugins.ts';
 
@@ -14,22 +13,17 @@ export function translateStreamRule(scope: Scope, input: unknown, part: string):
   const match = streamMatch.safeParse(asObject(input).match).data;
   const plugins = rule ? translatePlugins(scope.at('plugins'), rule.plugins) : draftPlugins(asObject(input).plugins);
   const sni = match?.host ? plainHost(match.host) : undefined;
-  const body: Body = {
-    server_port: match?.ingressPort || undefined,
-    sni,
-    upstream_id: rule && resolveBackend(scope.at('backend'), rule.backend, { protocol: rule.protocol }).id,
-    plugins: Object.keys(plugins).length > 0 ? plugins : undefined,
-  };
+  const upstream = rule && resolveBackend(scope.at('backend'), rule.backend, { protocol: rule.protocol }).id;
   if (match) {
     if (match.ingressPort === 0) {
       const risk = 'is any port, and APISIX may prefer this rule to one that names the port; name the port';
       scope.at('match', 'ingressPort').warn(risk);
     }
     // APISIX does not match by transport, so TCP and UDP rules on one port can only share a route.
-    const ref = scope.result.upstreamRefs.get(String(body.upstream_id));
-    const destination = ref && JSON.stringify([{ ...ref, protocol: undefined }, body.plugins]);
+    const ref = scope.result.upstreamRefs.get(upstream ?? '');
+    const destination = ref && JSON.stringify([{ ...ref, protocol: undefined }, plugins]);
     const what = `port ${match.ingressPort}${sni ? ` for ${sni}` : ''}, whether TCP or UDP,`;
     if (!scope.at('match').claim(`stream ${match.ingressPort} ${sni}`, what, destination)) return;
   }
-  scope.emit({ type: 'stream_routes', id, body });
+  scope.emit({ kind: 'streamRoute', id, port: match?.ingressPort || undefined, serverName: sni, upstream, plugins });
 }

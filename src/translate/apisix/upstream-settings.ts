@@ -1,25 +1,21 @@
 import type { Timeout } from '../../api/fields.ts';
 import type { UpstreamSettings, UpstreamSpec } from '../../api/upstream.ts';
-import type { Body } from '../../apisix/objects.ts';
 import { parseSeconds } from '../../lib/duration.ts';
+import type { Timeouts, Upstream } from '../../model/upstream.ts';
 import { readKeyPair } from '../shared/certificates.ts';
 import { forbidInRestrictedMode } from '../shared/restricted.ts';
 import type { Scope } from '../shared/scope.ts';
 import { translateHealthCheck } from './health-check.ts';
 
-const DEFAULT_TIMEOUT_SECONDS = 60;
-// nginx counts whole milliseconds in 31 bits, and takes 0 as no timeout.
-const SHORTEST_SECONDS = 0.001;
-const LONGEST_SECONDS = 2_147_483;
+const seconds = (duration?: string | number): number | undefined =>
+  duration === undefined ? undefined : parseSeconds(duration);
 
-export function translateTimeout(timeout: Timeout): Record<keyof Timeout, number> {
-  const seconds = (value: string | number | undefined): number =>
-    Math.min(LONGEST_SECONDS, Math.max(SHORTEST_SECONDS, parseSeconds(value ?? 0) || DEFAULT_TIMEOUT_SECONDS));
-  return { connect: seconds(timeout.connect), send: seconds(timeout.send), read: seconds(timeout.read) };
+export function translateTimeouts({ connect, send, read }: Timeout): Timeouts {
+  return { connect: seconds(connect), send: seconds(send), read: seconds(read) };
 }
 
-/** The upstream fields for one port: those of its entry in portLevelSettings, and the top level's for the rest. */
-export function translateSettings(scope: Scope, spec: UpstreamSpec, port?: number): Body {
+/** The settings for one port: those of its entry in portLevelSettings, and the top level's for the rest. */
+export function translateSettings(scope: Scope, spec: UpstreamSpec, port?: number): Upstream {
   const index = spec.portLevelSettings?.findIndex((entry) => entry.port === port) ?? -1;
   const entry = spec.portLevelSettings?.[index];
   const setting = <K extends keyof UpstreamSettings>(field: K): [UpstreamSettings[K], Scope] =>
@@ -49,23 +45,15 @@ export function translateSettings(scope: Scope, spec: UpstreamSpec, port?: numbe
   const [timeout] = setting('timeout');
   const [pool] = setting('keepalivePool');
   return {
-    type: balancer?.type || undefined,
-    hash_on: hashed ? balancer.hashOn || 'vars' : undefined,
-    key: (hashed && balancer.key) || undefined,
+    balancer: balancer?.type || undefined,
+    hash: hashed ? { on: balancer.hashOn || 'vars', key: balancer.key || undefined } : undefined,
     scheme: setting('scheme')[0] || undefined,
     retries: setting('retries')[0],
-    timeout: timeout && translateTimeout(timeout),
-    checks: healthCheck && translateHealthCheck(healthScope, healthCheck),
-    tls: pair && { client_cert: pair.cert, client_key: pair.key },
-    pass_host: passHost || undefined,
-    upstream_host: passHost === 'rewrite' ? upstreamHost : undefined,
-    keepalive_pool: pool && {
-      size: pool.size,
-      idle_timeout: pool.idleTimeout === undefined ? undefined : parseSeconds(pool.idleTimeout),
-      requests: pool.requests,
-    },
-    discovery_type: discovery?.type,
-    service_name: discovery?.serviceName,
-    discovery_args: discovery?.args,
+    timeouts: timeout && translateTimeouts(timeout),
+    healthCheck: healthCheck && translateHealthCheck(healthScope, healthCheck),
+    clientCertificate: pair,
+    hostHeader: passHost ? { from: passHost, value: passHost === 'rewrite' ? upstreamHost : undefined } : undefined,
+    keepalive: pool && { size: pool.size, idle: seconds(pool.idleTimeout), requests: pool.requests },
+    discovery,
   };
 }

@@ -1,17 +1,16 @@
-import type { Timeout } from '../../api/fields.ts';
 import type { Resource } from '../../api/objects.ts';
 import { check } from '../../api/problem.ts';
 import { externalNodes, upstreamSpec } from '../../api/upstream.ts';
-import type { Body, Node } from '../../apisix/objects.ts';
 import { asObject, asText } from '../../lib/json.ts';
 import { perObject } from '../../lib/per-object.ts';
+import type { Node, Upstream } from '../../model/upstream.ts';
 import { type UpstreamRef, upstreamId } from '../../model/upstream-ref.ts';
 import { findBackend } from '../shared/backend.ts';
 import type { Lookup, Options } from '../shared/lookup.ts';
 import { listedNodes, serviceNodes } from '../shared/nodes.ts';
 import { hostRefusal } from '../shared/reach.ts';
 import { Scope, type Translation } from '../shared/scope.ts';
-import { translateSettings, translateTimeout } from './upstream-settings.ts';
+import { translateSettings } from './upstream-settings.ts';
 
 const SCHEME_OF_APP_PROTOCOL = new Map([
   ['https', 'https'],
@@ -45,14 +44,19 @@ export function translateUpstream(scope: Scope, input: unknown): void {
   }
 }
 
-function withOverrides(settings: Body, { scheme, retries, connect, send, read }: UpstreamRef): Body {
-  const base = (settings.timeout ?? {}) as Timeout;
-  const timeout = { connect: connect ?? base.connect, send: send ?? base.send, read: read ?? base.read };
+function withOverrides(settings: Upstream, { scheme, retries, connect, send, read }: UpstreamRef): Upstream {
+  const either = (override?: string, own?: number): number | undefined => (override ? Number(override) : own);
+  const own = settings.timeouts;
+  const timeouts = {
+    connect: either(connect, own?.connect),
+    send: either(send, own?.send),
+    read: either(read, own?.read),
+  };
   return {
     ...settings,
     scheme: scheme ?? settings.scheme,
-    retries: retries === undefined ? settings.retries : Number(retries),
-    timeout: connect || send || read ? translateTimeout(timeout) : settings.timeout,
+    retries: either(retries, settings.retries),
+    timeouts: connect || send || read ? timeouts : own,
   };
 }
 
@@ -74,12 +78,12 @@ export function translateUpstreamRef(ref: UpstreamRef, lookup: Lookup, options: 
     nodes = serviceNodes(lookup, ref, found);
   }
 
-  const body: Body = {
+  scope.emit({
+    kind: 'upstream',
+    id: upstreamId(options, ref),
     ...settings,
-    type: settings.type ?? 'roundrobin',
-    scheme: settings.scheme ?? SCHEME_OF_APP_PROTOCOL.get(found?.port?.appProtocol?.toLowerCase() ?? '') ?? 'http',
-    nodes: settings.discovery_type && !scope.failed ? undefined : nodes,
-  };
-  scope.emit({ type: 'upstreams', id: upstreamId(options, ref), body });
+    scheme: settings.scheme ?? SCHEME_OF_APP_PROTOCOL.get(found?.port?.appProtocol?.toLowerCase() ?? ''),
+    nodes: settings.discovery && !scope.failed ? undefined : nodes,
+  });
   return scope.result;
 }

@@ -1,18 +1,18 @@
 import { ANNOTATION_PREFIX } from '../../api/trim.ts';
-import { UNKNOWN_AUTH } from '../../apisix/objects.ts';
 import { didYouMean, nearest } from '../../lib/did-you-mean.ts';
+import type { Access } from '../../model/access.ts';
 import type { Scope } from '../shared/scope.ts';
 
-/** Annotations that guard access, each with the plugin that it stands for. */
-const GUARDING = new Map([
-  ['auth-type', UNKNOWN_AUTH],
-  ['auth-uri', 'forward-auth'],
-  ['allowlist-source-range', 'ip-restriction'],
-  ['blocklist-source-range', 'ip-restriction'],
-  ['http-allow-methods', 'fault-injection'],
-  ['http-block-methods', 'fault-injection'],
+/** Annotations that guard access, each with the part of it that they set. */
+const GUARDING = new Map<string, keyof Access>([
+  ['auth-type', 'authentication'],
+  ['auth-uri', 'externalAuth'],
+  ['allowlist-source-range', 'addresses'],
+  ['blocklist-source-range', 'addresses'],
+  ['http-allow-methods', 'methods'],
+  ['http-block-methods', 'methods'],
   ['enable-csrf', 'csrf'],
-  ['plugin-config-name', UNKNOWN_AUTH],
+  ['plugin-config-name', 'authentication'],
 ]);
 
 export const ANNOTATIONS = [
@@ -95,9 +95,9 @@ export class Annotations {
     for (const name of names) if (this.text(name)) this.at(name).warn(`is not used without ${needed}; set that too`);
   }
 
-  /** Reports names that we do not know. Returns the plugins of those that look like a slip for one that guards access. */
-  checkNames(): string[] {
-    const plugins: string[] = [];
+  /** Reports names that we do not know. Returns the access control that slips for guarding ones seem to ask for. */
+  checkNames(): Access {
+    const access: Access = {};
     for (const [key, value] of Object.entries(this.scope.metadata.annotations ?? {})) {
       if (!key.startsWith(ANNOTATION_PREFIX)) continue;
       const name = key.slice(ANNOTATION_PREFIX.length);
@@ -107,12 +107,12 @@ export class Annotations {
       }
       const respelt = name.replace('whitelist', 'allowlist').replace(/^(black|deny)list/, 'blocklist');
       const message = `is not a known annotation${didYouMean(respelt, ANNOTATIONS) || '; remove it'}`;
-      const plugin = GUARDING.get(nearest(respelt, ANNOTATIONS) ?? '');
-      if (plugin) {
+      const part = GUARDING.get(nearest(respelt, ANNOTATIONS) ?? '');
+      if (part) {
         this.at(name).fail('InvalidSpec', message);
-        plugins.push(plugin);
+        access[part] = {};
       } else this.at(name).warn(message);
     }
-    return plugins;
+    return access;
   }
 }

@@ -1,12 +1,13 @@
 import { type IngressPath, type IngressSpec, ingressSpec } from '../../api/ingress.ts';
 import { unique } from '../../lib/json.ts';
+import { type Condition, type Match, plainHost } from '../../model/match.ts';
 import { labelledId, routeName } from '../../model/names.ts';
 import { LAST_RESORT } from '../../model/rank.ts';
-import { emitHttpRoute, type HttpRoute } from '../shared/http-route.ts';
-import { plainHost } from '../shared/match.ts';
+import { emitHttpRoute, meritsOf } from '../shared/http-route.ts';
 import type { Scope } from '../shared/scope.ts';
-import { pathMatch, wildcardPattern, withHost } from './path-match.ts';
-import { type Common, readAnnotations, routeBody, UNANNOTATED } from './route-body.ts';
+import { handlingOf } from './handling.ts';
+import { oneLabelOf, pathMatch } from './path-match.ts';
+import { type IngressSettings, readSettings } from './settings.ts';
 import { translateIngressTls } from './tls.ts';
 
 /** cert-manager can add its solver to the application's own Ingress, whose redirect and auth would fail the challenge. */
@@ -17,12 +18,17 @@ function isAcmeSolver({ path, backend }: IngressPath): boolean {
   );
 }
 
-function identify(scope: Scope, rule: string, part: string): Pick<HttpRoute, 'id' | 'name'> {
+function identify(scope: Scope, rule: string, part: string): { id: string; name: string } {
   const { namespace, name } = scope.metadata;
   return { id: labelledId(scope.options, 'ing', namespace, name, part), name: routeName(namespace, name, rule) };
 }
 
-function translatePaths(root: Scope, annotated: Scope, common: Common, rules: IngressSpec['rules'] = []): void {
+function translatePaths(
+  root: Scope,
+  annotated: Scope,
+  settings: IngressSettings,
+  rules: IngressSpec['rules'] = [],
+): void {
   const seen = new Set<string>();
   for (const [ruleIndex, rule] of rules.entries()) {
     const host = plainHost(rule.host ?? '');
@@ -36,14 +42,11 @@ function translatePaths(root: Scope, annotated: Scope, common: Common, rules: In
         continue;
       }
       seen.add(part);
-      const found = pathMatch(scope.at('path'), solver ? { ...path, pathType: 'Exact' } : path, common.useRegex);
       emitHttpRoute(scope, {
-        ...identify(scope, `${ruleIndex}-${pathIndex}`, part),
         rule: `path ${host}${path.path ?? ''}`,
-        priority: 0,
-        ...found,
-        match: found && withHost(found.match, host),
-        body: routeBody(scope.at('backend'), path.backend, solver ? UNANNOTATED : common),
+        ...identify(scope, `${ruleIndex}-${pathIndex}`, part),
+        ...pathMatch(scope.at('path'), host, solver ? { ...path, pathType: 'Exact' } : path, settings.useRegex),
+        ...handlingOf(scope.at('backend'), path.backend, solver ? {} : settings),
       });
     }
   }
@@ -53,24 +56,26 @@ function translatePaths(root: Scope, annotated: Scope, common: Common, rules: In
  * An Ingress's own hosts go to its default backend, and all others to the oldest Ingress's. These routes name hosts in
  * a condition and have the lowest priority, so that every rule of every resource comes before them.
  */
-function translateDefaultBackend(scope: Scope, common: Common, { defaultBackend, rules = [] }: IngressSpec): void {
+function translateDefaultBackend(
+  scope: Scope,
+  settings: IngressSettings,
+  { defaultBackend, rules = [] }: IngressSpec,
+): void {
   if (!defaultBackend) return;
-  const route = { rule: 'defaultBackend', priority: LAST_RESORT * 2, body: routeBody(scope, defaultBackend, common) };
+  const everything = identify(scope, 'default', 'default').id;
+  const route = { rule: 'defaultBackend', group: everything, ...handlingOf(scope, defaultBackend, settings) };
+  const emit = (what: string, conditions: Condition[], bias: number, mayLose: boolean): void => {
+    const match: Match = { path: { type: 'prefix', value: '' }, conditions };
+    const merits = meritsOf(match, LAST_RESORT * 2, bias);
+    emitHttpRoute(scope, { ...identify(scope, what, what), ...route, match, merits, mayLose });
+  };
   const hosts = unique(rules.flatMap((rule) => plainHost(rule.host ?? '') || []));
   const wildcards = hosts.filter((host) => host.startsWith('*.'));
   const names = hosts.filter((host) => !host.startsWith('*.'));
-  const emitFor = (what: string, condition: unknown[], bias: number): void => {
-    const match = { uris: ['/*'], vars: [condition] };
-    emitHttpRoute(scope, { ...identify(scope, what, what), ...route, match, bias, mayLose: true });
-  };
-  if (names.length > 0) emitFor('default-hosts', ['host', 'in', names], 0.5);
-  if (wildcards.length > 0) emitFor('default-wildcards', ['host', '~~', wildcardPattern(wildcards)], 0);
-
-  const everything = identify(scope, 'default', 'default');
-  if (!scope.lookup.standing(everything.id)?.lostTo) {
-    scope.warn('answers every request, for any host, that no rule matches');
-  }
-  emitHttpRoute(scope, { ...everything, ...route, match: { uris: ['/*'] }, mayLose: hosts.length > 0 });
+  if (names.length > 0) emit('default-hosts', [{ subject: 'Host', test: 'In', value: names }], 0.5, true);
+  if (wildcards.length > 0) emit('default-wildcards', [oneLabelOf(wildcards)], 0, true);
+  if (!scope.lookup.defeat(everything)) scope.warn('answers every request, for any host, that no rule matches');
+  emit('default', [], 0, hosts.length > 0);
 }
 
 export function translateIngress(root: Scope, input: unknown): void {
@@ -80,8 +85,8 @@ export function translateIngress(root: Scope, input: unknown): void {
     return;
   }
   const annotated = root.unitAt();
-  const common = readAnnotations(annotated);
-  translatePaths(root, annotated, common, spec.rules);
-  translateDefaultBackend(annotated.unitAt('spec', 'defaultBackend'), common, spec);
+  const settings = readSettings(annotated);
+  translatePaths(root, annotated, settings, spec.rules);
+  translateDefaultBackend(annotated.unitAt('spec', 'defaultBackend'), settings, spec);
   translateIngressTls(root.at('spec', 'tls'), spec.tls);
 }

@@ -1,8 +1,7 @@
 import type { IngressSpec } from '../../api/ingress.ts';
 import { unique } from '../../lib/json.ts';
 import { labelledId } from '../../model/names.ts';
-import { emitCertificate } from '../apisix/tls.ts';
-import { readKeyPair } from '../shared/certificates.ts';
+import { emitCertificate, readKeyPair } from '../shared/certificates.ts';
 import type { Scope } from '../shared/scope.ts';
 
 /** One certificate for each Secret. None of them holds up the Ingress's routes. */
@@ -27,13 +26,10 @@ export function translateIngressTls(scope: Scope, entries: IngressSpec['tls'] = 
     const pair = readKeyPair(unit.at('secretName'), { name: secretName });
     const names = unique([...hosts, ...(fromCertificate ? (pair?.names ?? []) : [])]);
     if (names.length > 0) {
-      emitCertificate(unit.at('hosts'), idOf, names, `${namespace}/${secretName}`, {
-        cert: pair?.cert,
-        key: pair?.key,
-      });
+      emitCertificate(unit.at('hosts'), idOf, names, `${namespace}/${secretName}`, { keyPairs: [pair] });
     } else {
       if (pair) unit.at('hosts').fail('InvalidSpec', 'is required, as the certificate has no DNS names');
-      unit.emit({ type: 'ssls', id: idOf(), body: {} });
+      unit.emit({ kind: 'certificate', id: idOf(), serverNames: [], keyPairs: [] });
     }
   }
 }

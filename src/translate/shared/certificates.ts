@@ -2,6 +2,8 @@ import { createPrivateKey, X509Certificate } from 'node:crypto';
 import type { SecretReference } from '../../api/fields.ts';
 import type { Secret } from '../../api/objects.ts';
 import { unique } from '../../lib/json.ts';
+import type { Certificate } from '../../model/certificate.ts';
+import { plainHost } from '../../model/match.ts';
 import { lacksKey, readSecret } from './references.ts';
 import type { Scope } from './scope.ts';
 
@@ -78,4 +80,23 @@ export function readAuthority(scope: Scope, reference: SecretReference): string 
     // Reported below, without OpenSSL's words, which may quote the Secret.
   }
   return invalid(scope, secret, 'has no valid PEM certificate');
+}
+
+/**
+ * Serves a certificate for the hosts that no older resource holds. `identity` says which certificate it is: resources that
+ * name the same one share a host in peace.
+ */
+export function emitCertificate(
+  scope: Scope,
+  idOf: (...suffix: string[]) => string,
+  hosts: string[],
+  identity: string,
+  certificate: Omit<Certificate, 'serverNames'>,
+): void {
+  const won = unique(hosts.map(plainHost)).filter((sni) =>
+    scope.claim(`sni ${sni}`, `the certificate for ${sni}`, identity),
+  );
+  const serverNames = won.filter((sni) => sni !== '*');
+  if (serverNames.length > 0) scope.emit({ kind: 'certificate', id: idOf(), serverNames, ...certificate });
+  if (won.includes('*')) scope.emit({ kind: 'certificate', id: idOf('default'), serverNames: ['*'], ...certificate });
 }

@@ -1,49 +1,58 @@
-import type { Body } from '../../apisix/objects.ts';
-import type { Match } from './match.ts';
-import { conditionsOf } from './precedence.ts';
+import { ageOf } from '../../api/contest.ts';
+import type { Match } from '../../model/match.ts';
+import { type Rank, rankOf } from '../../model/rank.ts';
+import type { HttpRoute } from '../../model/route.ts';
 import type { Scope } from './scope.ts';
 
-/** The one model that ApisixRoute rules and Ingress paths are both lowered to. */
-export interface HttpRoute {
+/** A route as a translator first has it: `rule` names it within its resource, and it has merits but no rank yet. */
+export interface RouteRequest extends Omit<HttpRoute, 'rank'> {
   id: string;
-  name: string;
-  /** The rule within its resource, as a message names it. */
-  rule: string;
-  /** Absent if a failed rule's match cannot be read, so that it can have no guard. */
-  match?: Match;
-  priority: number;
-  /** Adds to the specificity of its conditions. */
-  bias?: number;
-  tiebreak?: string;
+  labels?: Record<string, string>;
+  merits: Rank;
   /** Giving way to an equal rule is worth a warning, but is no fault. */
   mayLose?: boolean;
-  /** Everything but the match. */
-  body: Body;
 }
 
-export function emitHttpRoute(scope: Scope, route: HttpRoute): void {
-  const { id, name, match, body } = route;
-  if (!match || !scope.spendPairs((match.hosts?.length ?? 1) * match.uris.length)) {
-    scope.emit({ type: 'routes', id, body: { name, ...body } });
-    return;
-  }
+/** The match of a draft that says nothing of its requests, and so can have no guard. */
+export const UNREADABLE_MATCH: Match = { path: { type: 'globs', values: [] } };
 
-  const { specificity, conditions } = conditionsOf(match);
-  scope.result.routeClaims.push({
-    id,
-    label: `${route.rule} of ${scope.kind} ${scope.metadata.namespace}/${scope.metadata.name}`,
-    hosts: match.hosts,
-    uris: match.uris,
-    priority: route.priority,
-    specificity: specificity + (route.bias ?? 0),
-    conditions,
-    tiebreak: route.tiebreak,
-  });
-  const { priority = route.priority, lostTo, outright } = scope.lookup.standing(id) ?? {};
-  if (lostTo) {
-    const message = `the earlier ${lostTo} has the same match and takes ${outright ? 'all' : 'some'} of these requests`;
-    const reason = outright && !route.mayLose ? 'Conflict' : 'Warning';
-    scope.report(reason, `${message}; change a match or a priority, or remove one`);
+/** As in APISIX, a path that goes on after its "*" comes before the bare prefix, which would leave it no request. */
+function tailLength({ path }: Match): number {
+  if (path.type !== 'globs') return 0;
+  return Math.min(...path.values.map((glob) => (glob.includes('*') ? glob.length - glob.indexOf('*') - 1 : 0)));
+}
+
+/** The order that ApisixRoutes and Ingresses share; see docs/routing.md. `bias` adds to the count of conditions. */
+export function meritsOf(match: Match, priority: number, bias = 0, tiebreak = ''): Rank {
+  const { methods, clients, conditions = [], predicate } = match;
+  const count = conditions.length + Number(Boolean(clients)) + Number(Boolean(predicate));
+  // A list of methods is one condition, and a shorter list a narrower one.
+  return [priority, tailLength(match), count + (methods ? 1 - methods.length / 100 : 0) + bias, tiebreak];
+}
+
+function pairsIn({ hosts, path }: Match): number {
+  const paths = path.type === 'globs' ? path.values.length : path.type === 'prefix' && path.value ? 2 : 1;
+  return (hosts?.length ?? 1) * paths;
+}
+
+export function emitHttpRoute(scope: Scope, { merits, mayLose, ...route }: RouteRequest): void {
+  const { kind, metadata, lookup, result } = scope;
+  const fits = scope.spendPairs(pairsIn(route.match));
+  const defeat = lookup.defeat(route.id);
+  if (defeat) {
+    const { by, outright } = defeat;
+    const message = `the earlier ${by} has the same match and takes ${outright ? 'all' : 'some'} of these requests`;
+    scope.report(
+      outright && !mayLose ? 'Conflict' : 'Warning',
+      `${message}; change a match or a priority, or remove one`,
+    );
   }
-  scope.emit({ type: 'routes', id, body: { name, ...match, priority, ...body } });
+  const { created, source } = ageOf({ kind, metadata });
+  scope.emit({
+    kind: 'httpRoute',
+    ...route,
+    match: fits ? route.match : UNREADABLE_MATCH,
+    rule: `${route.rule} of ${kind} ${metadata.namespace}/${metadata.name}`,
+    rank: rankOf(merits, created, source, result.items.length),
+  });
 }

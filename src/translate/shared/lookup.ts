@@ -11,8 +11,8 @@ export interface Lookup {
   whyUnavailable(kind: KindName, namespace: string, name: string): string | undefined;
   /** The older resource that holds a slot which the resource being translated claims too. */
   rival(slot: string): Rival | undefined;
-  /** Where a route of the resource being translated stands among others with its host and path, if not first. */
-  standing(routeId: string): Standing | undefined;
+  /** The equal route that takes requests which a route of the resource being translated asks for. */
+  defeat(routeId: string): Defeat | undefined;
 }
 
 /** A cluster that holds nothing. Spread it to make a lookup that knows only some things. */
@@ -21,7 +21,7 @@ export const EMPTY_LOOKUP: Lookup = {
   list: () => [],
   whyUnavailable: () => undefined,
   rival: () => undefined,
-  standing: () => undefined,
+  defeat: () => undefined,
 };
 
 export interface Rival {
@@ -30,12 +30,11 @@ export interface Rival {
   value?: string;
 }
 
-export interface Standing {
-  priority: number;
-  /** A rule with the same priority and conditions that takes requests this one asks for. */
-  lostTo?: string;
-  /** It takes all of them. */
-  outright?: boolean;
+export interface Defeat {
+  /** The winning rule, as a message names it. */
+  by: string;
+  /** No request is left. */
+  outright: boolean;
 }
 
 /** The data plane that is translated for. */

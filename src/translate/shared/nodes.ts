@@ -1,7 +1,7 @@
 import type * as z from 'zod';
 import { type Endpoint, keyOf } from '../../api/objects.ts';
 import type { externalNodes } from '../../api/upstream.ts';
-import type { Node } from '../../apisix/objects.ts';
+import type { Node } from '../../model/upstream.ts';
 import type { UpstreamRef } from '../../model/upstream-ref.ts';
 import type { FoundBackend } from './backend.ts';
 import type { Lookup } from './lookup.ts';
@@ -11,8 +11,7 @@ import type { Scope } from './scope.ts';
 const DEFAULT_WEIGHT = 100;
 
 function node(host: string, port: number, weight = DEFAULT_WEIGHT): Node {
-  const bareIPv6 = host.includes(':') && !host.startsWith('[');
-  return { host: bareIPv6 ? `[${host}]` : host.replace(/\.$/, ''), port, weight };
+  return { host: host.replace(/^\[(.*)\]$/, '$1').replace(/\.$/, ''), port, weight };
 }
 
 function endpointNodes(lookup: Lookup, { service, port, podLabels }: FoundBackend): Node[] {
@@ -49,7 +48,7 @@ export function serviceNodes(lookup: Lookup, ref: UpstreamRef, backend: FoundBac
 
 export function listedNodes(scope: Scope, entries: z.infer<typeof externalNodes>, scheme: string | undefined): Node[] {
   const { namespace } = scope.metadata;
-  const nodes = entries.flatMap(({ type, name, port, weight }, index) => {
+  return entries.flatMap(({ type, name, port, weight }, index) => {
     const at = scope.at(index, 'name');
     const service = type === 'Domain' ? undefined : scope.lookup.get('Service', namespace, name);
     const host = type === 'Domain' ? name.toLowerCase() : service?.externalName;
@@ -62,6 +61,4 @@ export function listedNodes(scope: Scope, entries: z.infer<typeof externalNodes>
     if (refusal) return at.report(refusal.reason, refusal.message) ?? [];
     return node(host, port ?? (scheme === 'https' || scheme === 'grpcs' ? 443 : 80), weight);
   });
-  // APISIX sends to all nodes when all weigh 0.
-  return nodes.some((one) => one.weight > 0) ? nodes : [];
 }

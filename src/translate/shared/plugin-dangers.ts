@@ -65,6 +65,10 @@ export function dangerOf(name: string, config: JsonObject): string | undefined {
       return `gcp without service_account_json ${OWN_SECRETS}`;
     }
   }
+  return secretsDanger(config);
+}
+
+export function secretsDanger(config: unknown): string | undefined {
   const readsSecrets = [...stringsIn(config)].some((text) => GATEWAY_SECRET.test(text));
   return readsSecrets ? `with a $env:// or $secret:// value ${OWN_SECRETS}` : undefined;
 }

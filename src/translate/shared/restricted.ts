@@ -1,7 +1,9 @@
-import { CREDENTIAL_PLUGINS } from '../../apisix/objects.ts';
 import type { JsonObject } from '../../lib/json.ts';
+import type { Access } from '../../model/access.ts';
+import type { Filters } from '../../model/filters.ts';
 import { username } from '../../model/names.ts';
-import { addressesIn, dangerOf, sharedNamesIn } from './plugin-dangers.ts';
+import { CREDENTIAL_PLUGINS } from '../../model/plugins.ts';
+import { addressesIn, dangerOf, secretsDanger, sharedNamesIn } from './plugin-dangers.ts';
 import { addressRefusal, type Refusal } from './reach.ts';
 import type { Scope } from './scope.ts';
 
@@ -42,4 +44,15 @@ export function checkRestrictedPlugin(scope: Scope, name: string, config: JsonOb
   const refusal = scope.options.restricted ? pluginRefusal(scope, name, config) : undefined;
   if (refusal) scope.forbid(refusal.reason, refusal.message);
   return !refusal;
+}
+
+/** The same for typed settings. All that they can do is name the gateway's secrets, or have it ask another service. */
+export function checkRestrictedSettings(scope: Scope, access: Access, filters: Filters): void {
+  if (!scope.options.restricted) return;
+  for (const [name, setting] of Object.entries({ ...access, ...filters })) {
+    const danger = secretsDanger(setting);
+    if (danger) forbidInRestrictedMode(scope, `${name} ${danger}`);
+  }
+  const refusal = access.externalAuth?.url && addressRefusal(scope, access.externalAuth.url);
+  if (refusal) scope.forbid(refusal.reason, `the URL of external authentication: ${refusal.message}`);
 }

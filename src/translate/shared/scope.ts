@@ -11,24 +11,21 @@ import {
   type Problem,
   type Reason,
 } from '../../api/problem.ts';
-import type { ApisixObject, Wanted } from '../../apisix/objects.ts';
-import { withPermits } from '../../model/permits.ts';
+import type { Item, Translated } from '../../model/item.ts';
 import type { UpstreamRef } from '../../model/upstream-ref.ts';
 import type { Lookup, Options } from './lookup.ts';
-import type { RouteClaim } from './precedence.ts';
 
 // Describing a fault costs far more than finding it.
 const PROBLEMS_DESCRIBED = 1000;
 
 /** All that one resource comes to. */
 export interface Translation {
-  objects: Wanted[];
+  items: Translated[];
   problems: Problem[];
   /** Upstreams that its routes refer to, by id. Each is translated on its own. */
   upstreamRefs: Map<string, UpstreamRef>;
   /** Slots that only one resource can hold, each with what this one would serve there. */
   claims: Map<string, string | undefined>;
-  routeClaims: RouteClaim[];
   /** Its spec cannot be read at all, so whatever the gateway has of it stays. */
   unreadable?: boolean;
   /** When the first of its certificates expires, in milliseconds since the epoch. */
@@ -46,7 +43,7 @@ interface Shared {
 
 interface Unit {
   failure?: Problem;
-  withdrawn?: boolean;
+  fallback?: Translated['fallback'];
   granted?: readonly string[];
 }
 
@@ -60,11 +57,10 @@ export class Scope {
 
   static of(resource: Shared['resource'], lookup: Lookup, options: Options): Scope {
     const result: Translation = {
-      objects: [],
+      items: [],
       problems: [],
       upstreamRefs: new Map(),
       claims: new Map(),
-      routeClaims: [],
     };
     return new Scope({ resource, lookup, options, result, bytes: 0, pairs: 0 }, [], {});
   }
@@ -98,7 +94,7 @@ export class Scope {
     const unit: Unit = { granted: this.unit.granted };
     const value = step(new Scope(this.shared, this.path, unit));
     this.unit.failure ??= unit.failure;
-    this.unit.withdrawn ||= unit.withdrawn;
+    this.unit.fallback ??= unit.fallback;
     this.unit.granted = unit.granted;
     return unit.failure ? undefined : value;
   }
@@ -132,13 +128,13 @@ export class Scope {
 
   /** The unit cannot go out, and its earlier version must stop too. */
   forbid(reason: Reason, message: string): undefined {
-    this.unit.withdrawn = true;
+    this.unit.fallback = 'guard';
     return this.fail(reason, message);
   }
 
   /** The unit goes out without what is missing, and the resource is not Ready. */
   report(reason: Reason, message: string, missing?: string): undefined {
-    if (reason === 'RefNotPermitted' || reason === 'NotPermitted') this.unit.withdrawn = true;
+    if (reason === 'RefNotPermitted' || reason === 'NotPermitted') this.unit.fallback = 'guard';
     this.result.problems.push({ reason, path: this.path, message, missing });
   }
 
@@ -183,16 +179,14 @@ export class Scope {
     return false;
   }
 
-  /** Asks for an object, or leaves it as a draft if the unit has failed. */
-  emit(given: ApisixObject): void {
-    const { failure, withdrawn, granted } = this.unit;
-    const object = withPermits(given, this.options.restricted, granted);
-    if (!failure) {
-      this.result.objects.push({ field: fieldName(this.path), ...object });
-      return;
-    }
-    const message = `${nameOfKey(keyOfObject(this.shared.resource))}: ${describeProblem(failure)}`;
-    this.result.objects.push({ ...object, failure: { reason: failure.reason, message }, withdrawn });
+  /** Asks for an item, or leaves it as a draft if the unit has failed. */
+  emit(item: Item): void {
+    const { failure: problem, fallback, granted } = this.unit;
+    const failure = problem && {
+      reason: problem.reason,
+      message: `${nameOfKey(keyOfObject(this.shared.resource))}: ${describeProblem(problem)}`,
+    };
+    this.result.items.push({ item, field: fieldName(this.path), failure, fallback, granted });
   }
 
   /** Whether this resource gets a slot that only one can hold. `what` names the slot in the loser's message. */

@@ -3,6 +3,7 @@ import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
 import { Document, isScalar, visit } from 'yaml';
 import { makeCertificate } from '../../../test/cluster/certificates.ts';
+import { unusableCertificate } from '../../sync/protection/unusable-certificate.ts';
 import { app } from './objects.ts';
 import { objectsOf, Scene } from './scene.ts';
 
@@ -10,7 +11,11 @@ const PLACEHOLDER = /<(cert|key) of ([^>]+)>/g;
 
 /** The PEM text for each `<cert of NAMES>` and `<key of NAMES>`, so that no private key is kept in a file. */
 async function pemsFor(text: string): Promise<Map<string, string>> {
-  const pems = new Map<string, string>();
+  const unusable = unusableCertificate() as any;
+  const pems = new Map<string, string>([
+    ['<unusable cert>', unusable.cert],
+    ['<unusable key>', unusable.key],
+  ]);
   for (const names of new Set([...text.matchAll(PLACEHOLDER)].map((match) => match[2] as string))) {
     const { cert, key } = await makeCertificate(names.split(' '));
     pems.set(`<cert of ${names}>`, cert).set(`<key of ${names}>`, key);

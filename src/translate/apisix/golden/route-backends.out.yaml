@@ -49,16 +49,16 @@ objects:
               - {upstream_id: apisix_none, weight: 5}
               - {upstream_id: apisix_au_default_absent, weight: 6}
   upstreams/apisix_au_default_absent:
-    scheme: http
     type: roundrobin
+    scheme: http
     nodes: []
   upstreams/apisix_cip_default_headless_80:
-    scheme: http
     type: roundrobin
+    scheme: http
     nodes: []
   upstreams/apisix_cip_default_six_80:
-    scheme: http
     type: roundrobin
+    scheme: http
     nodes:
       - {host: "[fd00:96::6]", port: 80, weight: 100}
   upstreams/apisix_cip_default_web_80:
@@ -67,26 +67,26 @@ objects:
     nodes:
       - {host: 10.96.0.10, port: 80, weight: 100}
   upstreams/apisix_none:
-    scheme: http
     type: roundrobin
+    scheme: http
     nodes: []
   upstreams/apisix_svc_default_absent_80:
-    scheme: http
     type: roundrobin
+    scheme: http
     nodes: []
   upstreams/apisix_svc_default_live_443:
-    scheme: https
     type: roundrobin
+    scheme: https
     nodes:
       - {host: 10.1.0.1, port: 8443, weight: 100}
   upstreams/apisix_svc_default_partner_8443:
-    scheme: http
     type: roundrobin
+    scheme: http
     nodes:
       - {host: partner.example.com, port: 8443, weight: 100}
   upstreams/apisix_svc_default_six_80:
-    scheme: http
     type: roundrobin
+    scheme: http
     nodes:
       - {host: "[fd00:1::1]", port: 8080, weight: 100}
   upstreams/apisix_svc_default_web_80_v1:

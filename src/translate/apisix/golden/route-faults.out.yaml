@@ -43,8 +43,8 @@ objects:
         _meta: {priority: 2147483647}
     labels: {apisix-operator/guard: "true"}
   upstreams/apisix_svc_default_web_80:
-    scheme: http
     type: roundrobin
+    scheme: http
     nodes:
       - {host: 10.1.0.1, port: 8080, weight: 100}
 problems:

@@ -80,8 +80,8 @@ objects:
     plugins:
       wolf-rbac: {}
   upstreams/apisix_svc_default_web_80:
-    scheme: http
     type: roundrobin
+    scheme: http
     nodes:
       - {host: 10.1.0.1, port: 8080, weight: 100}
 problems:

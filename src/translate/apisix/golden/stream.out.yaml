@@ -11,23 +11,23 @@ objects:
         whitelist: [10.0.0.0/8]
   stream_routes/apisix-operator_apisix_default_first_udp: {server_port: 9200, upstream_id: apisix_svc_default_dns_53.1fec97b2e5df06d28c4c}
   upstreams/apisix_cip_default_db_5432:
-    scheme: http
     type: roundrobin
+    scheme: http
     nodes:
       - {host: 10.96.0.10, port: 5432, weight: 100}
   upstreams/apisix_svc_default_db_5432:
-    scheme: http
     type: roundrobin
+    scheme: http
     nodes:
       - {host: 10.1.0.1, port: 5432, weight: 100}
   upstreams/apisix_svc_default_dns_53:
-    scheme: http
     type: roundrobin
+    scheme: http
     nodes:
       - {host: 10.1.0.1, port: 1053, weight: 100}
   upstreams/apisix_svc_default_dns_53.1fec97b2e5df06d28c4c:
-    scheme: http
     type: roundrobin
+    scheme: http
     nodes:
       - {host: 10.1.0.1, port: 2053, weight: 100}
 problems:

@@ -14,9 +14,9 @@ objects:
       skip_mtls_uri_regex: [^/public/]
   ssls/apisix_atls_default_e-no-authority:
     snis: [closed.test]
-    cert: <cert of site.test>
-    key: <key of site.test>
-    client: {ca: <cert of site.test>, depth: 0}
+    cert: <unusable cert>
+    key: <unusable key>
+    client: {ca: <unusable cert>, depth: 0}
     labels: {apisix-operator/guard: "true"}
   ssls/apisix_atls_default_f-two-of-a-type:
     snis: [two.test]

@@ -7,6 +7,7 @@ objects:
     uris: [/*]
     hosts: [access.test]
     priority: 0
+    upstream_id: apisix_svc_default_web_80
     plugins:
       key-auth: {}
       forward-auth:
@@ -30,7 +31,6 @@ objects:
         http_to_https: true
         _meta: {priority: 3500}
     plugin_config_id: apisix_apc_default_common
-    upstream_id: apisix_svc_default_web_80
   routes/apisix_ing_default_access_access.test-.wel__2f71af43fa040bc75a51:
     name: default_access_0-1
     uris: [/.well-known/acme-challenge/token_-1]
@@ -40,10 +40,11 @@ objects:
   routes/apisix_ing_default_rewrites_rewrites.test-__64f8365e2da52e0df048:
     name: default_rewrites_0-0
     uris: [/*]
+    hosts: [rewrites.test]
     vars:
       - [uri, ~~, "/api/v[0-9]+"]
-    hosts: [rewrites.test]
     priority: 100
+    upstream_id: apisix_svc_shared_api_80.a5c877af6b54c191c8e1
     plugins:
       cors:
         allow_origins: https://a.test,https://b.test
@@ -59,22 +60,21 @@ objects:
           add: [X-A:1, X-B:2]
           set: {Cache-Control: "no-cache,no-store", Link: "<https://a.test/>,<https://b.test/>"}
           remove: [Server]
-    upstream_id: apisix_svc_shared_api_80.a5c877af6b54c191c8e1
     enable_websocket: true
   upstreams/apisix_svc_default_cm-acme-http-solver-abcde_8089:
-    scheme: http
     type: roundrobin
+    scheme: http
     nodes: []
   upstreams/apisix_svc_default_web_80:
-    scheme: http
     type: roundrobin
+    scheme: http
     nodes:
       - {host: 10.1.0.1, port: 8080, weight: 100}
   upstreams/apisix_svc_shared_api_80.a5c877af6b54c191c8e1:
+    type: roundrobin
     scheme: https
     retries: 0
     timeout: {connect: 0.5, send: 90, read: 10}
-    type: roundrobin
     nodes:
       - {host: 10.1.0.1, port: 8080, weight: 100}
 problems: {}

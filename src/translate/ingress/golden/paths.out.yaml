@@ -10,8 +10,9 @@ objects:
   routes/apisix_ing_default_paths_default:
     name: default_paths_default
     uris: [/*]
-    priority: -8589934594
+    priority: -8591934592
     upstream_id: apisix_svc_default_web_80
+    labels: {apisix-operator/group: apisix_ing_default_paths_default}
   routes/apisix_ing_default_paths_default-hosts:
     name: default_paths_default-hosts
     uris: [/*]
@@ -21,13 +22,15 @@ objects:
         - [shop.test, no-paths.test]
     priority: -8589934592
     upstream_id: apisix_svc_default_web_80
+    labels: {apisix-operator/group: apisix_ing_default_paths_default}
   routes/apisix_ing_default_paths_default-wildcards:
     name: default_paths_default-wildcards
     uris: [/*]
     vars:
       - [host, ~~, "^[^.]+(?:\\.shop\\.test)$"]
-    priority: -8589934593
+    priority: -8590934592
     upstream_id: apisix_svc_default_web_80
+    labels: {apisix-operator/group: apisix_ing_default_paths_default}
   routes/apisix_ing_default_paths_shop.test--Prefix__44641bb3989589831fb4:
     name: default_paths_0-0
     uris: [/*]
@@ -37,9 +40,9 @@ objects:
   routes/apisix_ing_default_paths_shop.test-c---Pre__29ff256d31663fc3fc3e:
     name: default_paths_0-3
     uris: [/c++*]
+    hosts: [shop.test]
     vars:
       - [uri, ~~, ^/c\+\+(?:/|$)]
-    hosts: [shop.test]
     priority: 0
     upstream_id: apisix_svc_default_web_80
   routes/apisix_ing_default_paths_shop.test-caf-C3-__33b1a87e553da42d047d:
@@ -52,7 +55,7 @@ objects:
     name: default_paths_0-1
     uris: [/cart, /cart/*]
     hosts: [shop.test]
-    priority: -1
+    priority: -1000000
     upstream_id: apisix_svc_default_web_80
   routes/apisix_ing_default_paths_shop.test-cart-Ex__e4b359a9db952c3e16ee:
     name: default_paths_0-2
@@ -73,8 +76,8 @@ objects:
     priority: 0
     upstream_id: apisix_svc_default_web_80
   upstreams/apisix_svc_default_web_80:
-    scheme: http
     type: roundrobin
+    scheme: http
     nodes:
       - {host: 10.1.0.1, port: 8080, weight: 100}
 problems:

@@ -1,13 +1,18 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { app, madeIn, route } from '../testing/objects.ts';
-import { type Scene, sceneOf } from '../testing/scene.ts';
+import { app, madeIn, route } from './testing/objects.ts';
+import { type Scene, sceneOf } from './testing/scene.ts';
 
 const BETA = { subject: { scope: 'Cookie', name: 'beta' }, op: 'Equal', value: '1' };
 const made = (year: number, id: string, match: object = {}, priority = 0) =>
   route(id, { priority, match: { paths: ['/*'], ...match } }, madeIn(year));
 const prioritiesOf = (scene: Scene) =>
   Object.fromEntries(scene.list('routes').map(({ name, priority }) => [name.split('_')[1], priority]));
+const orderOf = (scene: Scene) =>
+  Object.entries<number>(prioritiesOf(scene))
+    .sort((a, b) => b[1] - a[1])
+    .map(([name]) => name);
+const unprioritised = (scene: Scene) => scene.list('routes').map(({ priority, ...rest }) => rest);
 
 test('priority decides, then the more specific conditions, then age', async () => {
   const scene = await sceneOf(
@@ -20,7 +25,7 @@ test('priority decides, then the more specific conditions, then age', async () =
     made(2025, 'urgent', {}, 1),
     made(2019, 'humble', {}, -1),
   );
-  expect(prioritiesOf(scene)).toEqual({ urgent: 1, both: 0, method: -1, methods: -2, old: -3, new: -4, humble: -5 });
+  expect(orderOf(scene)).toEqual(['urgent', 'both', 'method', 'methods', 'old', 'new', 'humble']);
   expect(scene.problems()).toEqual([expect.stringMatching(/^Conflict .*ApisixRoute default\/old .* takes all/)]);
 });
 
@@ -36,7 +41,7 @@ test('rules of other hosts or paths keep their priority', async () => {
 
 test('a path that goes on after its "*" is not hidden by an older prefix', async () => {
   const routes = [made(2020, 'prefix', { paths: ['/a/*'] }), made(2021, 'inner', { paths: ['/a/*/admin'] })];
-  expect(prioritiesOf(await sceneOf(app('web'), routes))).toEqual({ inner: 0, prefix: -1 });
+  expect(prioritiesOf(await sceneOf(app('web'), routes))).toEqual({ inner: 0, prefix: -1_000_000 });
 });
 
 const some = <T>(...choices: T[]) => fc.subarray(choices, { minLength: 1 });
@@ -68,15 +73,19 @@ test('the ranking has no ties, keeps priorities in order, and does not depend on
     const shuffled = [...final.keys()].sort((a, b) => versions[a][2] - versions[b][2]);
     for (const index of shuffled) await stepwise.apply(final[index]);
     await stepwise.delete('ApisixRoute/default/gone');
-    expect(stepwise.list('routes')).toEqual(atOnce.list('routes'));
+    expect(unprioritised(stepwise)).toEqual(unprioritised(atOnce));
     expect(stepwise.problems().sort()).toEqual(atOnce.problems().sort());
 
-    const routes = atOnce
-      .list('routes')
-      .map((one, index) => ({ hosts: [''], ...one, asked: versions[index][1].priority }));
+    const routes = atOnce.list('routes').map((one, index) => ({
+      hosts: [''],
+      ...one,
+      asked: versions[index][1].priority,
+      stepwise: stepwise.list('routes')[index].priority,
+    }));
     for (const [a, b] of routes.flatMap((one, index) => routes.slice(index + 1).map((other) => [one, other]))) {
       if (!['hosts', 'uris'].every((field) => a[field].some((item: string) => b[field].includes(item)))) continue;
       expect(a.priority).not.toBe(b.priority);
+      expect(Math.sign(a.stepwise - b.stepwise)).toBe(Math.sign(a.priority - b.priority));
       if (a.asked !== b.asked) expect(a.priority > b.priority).toBe(a.asked > b.asked);
     }
   });

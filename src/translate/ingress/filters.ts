@@ -1,12 +1,9 @@
 import { isPattern, PATTERN_CURE } from '../../api/fields.ts';
-import type { Plugins } from '../../apisix/objects.ts';
 import { listOrNothing } from '../../lib/json.ts';
+import type { Filters, Header } from '../../model/filters.ts';
 import type { Annotation, Annotations } from './annotations.ts';
 
 // Annotations that change requests and responses.
-
-// Above every authentication plugin, or a browser would be asked for its password over plain HTTP first.
-const BEFORE_AUTHENTICATION = { priority: 3500 };
 
 function statusCode(annotations: Annotations, name: Annotation, lowest: number, highest: number): number | undefined {
   const text = annotations.text(name);
@@ -16,37 +13,28 @@ function statusCode(annotations: Annotations, name: Annotation, lowest: number, 
   return annotations.at(name).report('InvalidSpec', `must be a status code from ${lowest} to ${highest}`);
 }
 
-function cors(annotations: Annotations): Plugins {
-  if (!annotations.flag('enable-cors')) {
-    return (
-      annotations.unusedWithout('enable-cors', ['cors-allow-origin', 'cors-allow-methods', 'cors-allow-headers']) ?? {}
-    );
-  }
-  // APISIX's pattern for origins allows no space after a comma.
-  const joined = (name: Annotation): string | undefined => annotations.list(name)?.join(',');
+function cors(annotations: Annotations): Filters['cors'] {
+  if (!annotations.flag('enable-cors'))
+    return annotations.unusedWithout('enable-cors', ['cors-allow-origin', 'cors-allow-methods', 'cors-allow-headers']);
   return {
-    cors: {
-      allow_origins: joined('cors-allow-origin'),
-      allow_methods: joined('cors-allow-methods'),
-      allow_headers: joined('cors-allow-headers'),
-    },
+    origins: annotations.list('cors-allow-origin'),
+    methods: annotations.list('cors-allow-methods'),
+    headers: annotations.list('cors-allow-headers'),
   };
 }
 
-function redirect(annotations: Annotations): Plugins {
+function redirect(annotations: Annotations): Filters['redirect'] {
   const uri = annotations.text('http-redirect');
   if (!uri) annotations.unusedWithout('http-redirect', ['http-redirect-code']);
   if (annotations.flag('http-to-https', true)) {
     if (uri) annotations.at('http-redirect').warn('is not used beside http-to-https; remove one');
-    return { redirect: { http_to_https: true, _meta: BEFORE_AUTHENTICATION } };
+    return { to: 'https' };
   }
-  if (!uri) return {};
-  // APISIX wants two characters of a `uri`.
-  const target = uri === '/' ? { regex_uri: ['(?s).+', uri] } : { uri };
-  return { redirect: { ...target, ret_code: statusCode(annotations, 'http-redirect-code', 301, 308) ?? 301 } };
+  if (!uri) return undefined;
+  return { to: 'location', location: uri, status: statusCode(annotations, 'http-redirect-code', 301, 308) ?? 301 };
 }
 
-function proxyRewrite(annotations: Annotations): Plugins {
+function rewrite(annotations: Annotations): Filters['rewrite'] {
   const uri = annotations.text('rewrite-target');
   const regex = annotations.raw('rewrite-target-regex');
   const template = annotations.raw('rewrite-target-regex-template');
@@ -60,17 +48,17 @@ function proxyRewrite(annotations: Annotations): Plugins {
   }
   if (!regex) annotations.unusedWithout('rewrite-target-regex', ['rewrite-target-regex-template']);
   if (uri && regex) annotations.at('rewrite-target-regex').warn('is not used beside rewrite-target; remove one');
-  if (uri) return { 'proxy-rewrite': { uri } };
-  return regex ? { 'proxy-rewrite': { regex_uri: [regex, template] } } : {};
+  if (uri) return { path: uri };
+  return regex ? { pattern: regex, template } : undefined;
 }
 
 /** `Name:value` pairs. A comma that no `Name:` follows is part of the value, as in `Cache-Control:no-cache,no-store`. */
-function headerPairs(annotations: Annotations, name: Annotation): [string, string][] | undefined {
+function headerPairs(annotations: Annotations, name: Annotation): Header[] | undefined {
   const entries = annotations
     .text(name)
     ?.replace(/,$/, '')
     .split(/,(?=\s*[\w-]+\s*:(?!\/\/))/);
-  const pairs = entries?.flatMap((entry, index): [string, string][] => {
+  const pairs = entries?.flatMap((entry, index): Header[] => {
     const colon = entry.indexOf(':');
     const header = entry.slice(0, colon).trim();
     const value = entry.slice(colon + 1).trim();
@@ -80,35 +68,37 @@ function headerPairs(annotations: Annotations, name: Annotation): [string, strin
   return listOrNothing(pairs);
 }
 
-function addedHeaders(annotations: Annotations): string[] | undefined {
+function addedHeaders(annotations: Annotations): Header[] | undefined {
   const name = 'response-rewrite-add-header';
   const pairs = headerPairs(annotations, name);
   if (pairs?.some(([, value]) => /:|\/$/.test(value))) {
     const message = 'APISIX cannot add a value that has ":" or ends in "/"; use response-rewrite-set-header';
     annotations.at(name).fail('InvalidSpec', message);
   }
-  return pairs?.map((pair) => pair.join(':'));
+  return pairs;
 }
 
-function responseRewrite(annotations: Annotations): Plugins {
+function response(annotations: Annotations): Filters['response'] {
   if (!annotations.flag('enable-response-rewrite')) {
     const parts = ['status-code', 'body', 'body-base64', 'add-header', 'set-header', 'remove-header'] as const;
     const names = parts.map((part) => `response-rewrite-${part}` as const);
-    return annotations.unusedWithout('enable-response-rewrite', names) ?? {};
+    return annotations.unusedWithout('enable-response-rewrite', names);
   }
-  const add = addedHeaders(annotations);
-  const set = headerPairs(annotations, 'response-rewrite-set-header');
-  const remove = listOrNothing(annotations.list('response-rewrite-remove-header'));
   return {
-    'response-rewrite': {
-      status_code: statusCode(annotations, 'response-rewrite-status-code', 200, 598),
-      body: annotations.raw('response-rewrite-body'),
-      body_base64: annotations.flag('response-rewrite-body-base64'),
-      headers: add || set || remove ? { add, set: set && Object.fromEntries(set), remove } : undefined,
-    },
+    addHeaders: addedHeaders(annotations),
+    setHeaders: headerPairs(annotations, 'response-rewrite-set-header'),
+    removeHeaders: listOrNothing(annotations.list('response-rewrite-remove-header')),
+    status: statusCode(annotations, 'response-rewrite-status-code', 200, 598),
+    body: annotations.raw('response-rewrite-body'),
+    bodyIsBase64: annotations.flag('response-rewrite-body-base64'),
   };
 }
 
-export function rewritePlugins(annotations: Annotations): Plugins {
-  return Object.assign({}, ...[cors, redirect, proxyRewrite, responseRewrite].map((read) => read(annotations)));
+export function readFilters(annotations: Annotations): Filters {
+  return {
+    cors: cors(annotations),
+    redirect: redirect(annotations),
+    rewrite: rewrite(annotations),
+    response: response(annotations),
+  };
 }

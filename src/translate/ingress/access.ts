@@ -1,27 +1,24 @@
 import { isAddressOrRange } from '../../api/fields.ts';
 import { METHODS } from '../../api/route.ts';
-import { type Plugins, UNKNOWN_AUTH } from '../../apisix/objects.ts';
 import { didYouMean } from '../../lib/did-you-mean.ts';
 import { listOrNothing, unique } from '../../lib/json.ts';
+import type { Access } from '../../model/access.ts';
 import type { Annotation, Annotations } from './annotations.ts';
 
 // Annotations that guard access. A fault in any of them fails the Ingress: none is ever dropped.
 
-const AUTH_TYPES = new Map([
-  ['basicAuth', 'basic-auth'],
-  ['keyAuth', 'key-auth'],
-]);
+const AUTH_TYPES = ['basicAuth', 'keyAuth'] as const;
 
-function authType(annotations: Annotations): Plugins {
+function authentication(annotations: Annotations): Access {
   const type = annotations.text('auth-type');
   if (!type) return {};
-  const plugin = AUTH_TYPES.get(type);
-  if (plugin) return { [plugin]: {} };
-  annotations.at('auth-type').fail('InvalidSpec', `must be basicAuth or keyAuth${didYouMean(type, AUTH_TYPES.keys())}`);
-  return { [UNKNOWN_AUTH]: null };
+  const method = AUTH_TYPES.find((known) => known === type);
+  if (method) return { authentication: { method, settings: {} } };
+  annotations.at('auth-type').fail('InvalidSpec', `must be basicAuth or keyAuth${didYouMean(type, AUTH_TYPES)}`);
+  return { authentication: {} };
 }
 
-function forwardAuth(annotations: Annotations): Plugins {
+function externalAuth(annotations: Annotations): Access {
   const uri = annotations.text('auth-uri');
   if (!uri) {
     const rest = ['auth-ssl-verify', 'auth-request-headers', 'auth-upstream-headers', 'auth-client-headers'] as const;
@@ -29,17 +26,17 @@ function forwardAuth(annotations: Annotations): Plugins {
   }
   if (!/^https?:\/\/\S+$/.test(uri)) annotations.at('auth-uri').fail('InvalidSpec', 'must be an http or https URL');
   return {
-    'forward-auth': {
-      uri,
-      ssl_verify: annotations.flag('auth-ssl-verify', true) !== false,
-      request_headers: listOrNothing(annotations.list('auth-request-headers')),
-      upstream_headers: listOrNothing(annotations.list('auth-upstream-headers')),
-      client_headers: listOrNothing(annotations.list('auth-client-headers')),
+    externalAuth: {
+      url: uri,
+      verify: annotations.flag('auth-ssl-verify', true) !== false,
+      requestHeaders: listOrNothing(annotations.list('auth-request-headers')),
+      backendHeaders: listOrNothing(annotations.list('auth-upstream-headers')),
+      clientHeaders: listOrNothing(annotations.list('auth-client-headers')),
     },
   };
 }
 
-function csrf(annotations: Annotations): Plugins {
+function csrf(annotations: Annotations): Access {
   if (annotations.text('enable-csrf') === undefined || annotations.flag('enable-csrf', true) === false) {
     return annotations.unusedWithout('enable-csrf', ['csrf-key']) ?? {};
   }
@@ -61,17 +58,17 @@ function checkedList(
   return unique(items);
 }
 
-function sourceRanges(annotations: Annotations): Plugins {
+function sourceRanges(annotations: Annotations): Access {
   const expected = 'an IP address or a range such as 10.0.0.0/8';
-  const whitelist = checkedList(annotations, 'allowlist-source-range', isAddressOrRange, expected);
-  const blacklist = checkedList(annotations, 'blocklist-source-range', isAddressOrRange, expected);
-  if (whitelist && blacklist) {
+  const allow = checkedList(annotations, 'allowlist-source-range', isAddressOrRange, expected);
+  const deny = checkedList(annotations, 'blocklist-source-range', isAddressOrRange, expected);
+  if (allow && deny) {
     annotations.at('blocklist-source-range').fail('InvalidSpec', 'cannot go with allowlist-source-range; remove one');
   }
-  return whitelist || blacklist ? { 'ip-restriction': { whitelist, blacklist } } : {};
+  return allow || deny ? { addresses: { allow, deny } } : {};
 }
 
-function methods(annotations: Annotations): Plugins {
+function methods(annotations: Annotations): Access {
   const read = (name: Annotation): string[] | undefined =>
     checkedList(
       annotations,
@@ -83,11 +80,12 @@ function methods(annotations: Annotations): Plugins {
   const blocked = read('http-block-methods');
   if (allowed && blocked)
     annotations.at('http-block-methods').warn('is not used beside http-allow-methods; remove one');
-  if (!allowed && !blocked) return {};
-  const refused = allowed ? ['request_method', '!', 'in', allowed] : ['request_method', 'in', blocked];
-  return { 'fault-injection': { abort: { http_status: 405, vars: [[refused]] } } };
+  return allowed || blocked ? { methods: allowed ? { allow: allowed } : { deny: blocked } } : {};
 }
 
-export function accessPlugins(annotations: Annotations): Plugins {
-  return Object.assign({}, ...[authType, forwardAuth, csrf, sourceRanges, methods].map((read) => read(annotations)));
+export function readAccess(annotations: Annotations): Access {
+  return Object.assign(
+    {},
+    ...[authentication, externalAuth, csrf, sourceRanges, methods].map((read) => read(annotations)),
+  );
 }

@@ -1,0 +1,51 @@
+/** Which requests a route takes. All parts must hold. */
+export interface Match {
+  path: PathMatch;
+  /** Lower case. `*.example.com` covers any depth. */
+  hosts?: string[];
+  methods?: string[];
+  /** Addresses and ranges. Empty in a draft whose list cannot be read. */
+  clients?: string[];
+  conditions?: Condition[];
+  /** A Lua function of the request. */
+  predicate?: string;
+}
+
+/** Paths are decoded. Only in `globs` does a character stand for others. */
+export type PathMatch =
+  /** `prefix` takes whole segments, and has no slash at its end; `start` takes any text that begins so. */
+  | { type: 'exact' | 'prefix' | 'start' | 'regex'; value: string }
+  /** Any of these, where "*" is any text. None in a draft whose paths or hosts cannot be read. */
+  | { type: 'globs'; values: string[] };
+
+export interface Condition {
+  subject: 'Header' | 'Query' | 'Cookie' | 'Path' | 'Host' | 'Variable' | 'Body';
+  name?: string;
+  test:
+    | 'Equal'
+    | 'NotEqual'
+    | 'GreaterThan'
+    | 'GreaterThanEqual'
+    | 'LessThan'
+    | 'LessThanEqual'
+    | 'RegexMatch'
+    | 'RegexNotMatch'
+    | 'RegexMatchCaseInsensitive'
+    | 'RegexNotMatchCaseInsensitive'
+    | 'In'
+    | 'NotIn';
+  value: string | string[];
+}
+
+export function plainHost(name: string): string {
+  return name.toLowerCase().replace(/\.$/, '');
+}
+
+/** Whether no router would read a part of it as a pattern or a parameter. */
+export function isPlainPath(path: string): boolean {
+  return !/[*+()$^[|\\?{]|\/:/.test(path);
+}
+
+export function literalPattern(text: string): string {
+  return text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
+}

@@ -1,0 +1,36 @@
+import { asObject, type JsonObject } from '../lib/json.ts';
+import type { AuthMethod } from './access.ts';
+
+/** Plugins that users name themselves, with their configs. In a draft, null is a config that could not be made. */
+export type Plugins = Record<string, JsonObject | null>;
+
+export const AUTH_PLUGINS: Record<AuthMethod, string> = {
+  keyAuth: 'key-auth',
+  basicAuth: 'basic-auth',
+  jwtAuth: 'jwt-auth',
+  wolfRBAC: 'wolf-rbac',
+  hmacAuth: 'hmac-auth',
+  ldapAuth: 'ldap-auth',
+};
+
+/** The plugins that hold a consumer's credential, each with the field that must be unique in a gateway. */
+export const CREDENTIAL_PLUGINS: ReadonlyMap<string, string | undefined> = new Map([
+  ['key-auth', 'key'],
+  ['basic-auth', 'username'],
+  ['jwt-auth', 'key'],
+  ['hmac-auth', 'key_id'],
+  ['ldap-auth', 'user_dn'],
+  ['ldap-auth-advanced', 'user_dn'],
+  ['jwe-decrypt', 'key'],
+  ['wolf-rbac', undefined],
+]);
+
+/** What tells this credential from all others. It may be the secret itself, so it is never shown. */
+export function credentialIdentity(plugin: string, config: unknown): string | undefined {
+  const field = CREDENTIAL_PLUGINS.get(plugin);
+  const value = field && (asObject(config)[field] ?? asObject(config).access_key);
+  return typeof value === 'string' ? `${plugin} ${value}` : undefined;
+}
+
+/** Stands in a draft for authentication whose method could not be read. */
+export const UNKNOWN_AUTH = 'unknown-auth';

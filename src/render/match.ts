@@ -1,0 +1,80 @@
+import { type Condition, isPlainPath, literalPattern, type Match, type PathMatch } from '../model/match.ts';
+
+/** The fields of an APISIX route that choose its requests. */
+export interface RouteMatch {
+  uris?: string[];
+  hosts?: string[];
+  methods?: string[];
+  remote_addrs?: string[];
+  vars?: unknown[][];
+  filter_func?: string;
+}
+
+const OPERATORS: Record<Condition['test'], string[]> = {
+  Equal: ['=='],
+  NotEqual: ['~='],
+  GreaterThan: ['>'],
+  GreaterThanEqual: ['>='],
+  LessThan: ['<'],
+  LessThanEqual: ['<='],
+  RegexMatch: ['~~'],
+  RegexNotMatch: ['!', '~~'],
+  RegexMatchCaseInsensitive: ['~*'],
+  RegexNotMatchCaseInsensitive: ['!', '~*'],
+  In: ['in'],
+  NotIn: ['!', 'in'],
+};
+
+const VARIABLES: Record<Condition['subject'], (name: string) => string> = {
+  Header: (name) => `http_${name.toLowerCase().replaceAll('-', '_')}`,
+  Query: (name) => `arg_${name}`,
+  Cookie: (name) => `cookie_${name}`,
+  Path: () => 'uri',
+  Host: () => 'host',
+  Variable: (name) => name,
+  Body: (name) => `post_arg.${name}`,
+};
+
+function renderCondition({ subject, name = '', test, value }: Condition): unknown[] {
+  return [VARIABLES[subject](name), ...OPERATORS[test], value];
+}
+
+type Paths = [uris: string[], narrowedBy?: unknown[]];
+
+/** For a path that APISIX would read as a pattern: all that starts like it, narrowed by a condition. */
+function byCondition(path: string, operator: string, operand: string): Paths {
+  const start = path.replace(/(\*|(?<=\/):).*$/s, '');
+  // Only a "*" that follows a slash makes APISIX read the text before it as a pattern.
+  const stem = isPlainPath(start) ? start : start.replace(/(?<!\/)\/+$/, '');
+  return [[`${stem}*`], ['uri', operator, operand]];
+}
+
+function renderPath(path: PathMatch): Paths {
+  if (path.type === 'globs') return [path.values];
+  const { type, value } = path;
+  switch (type) {
+    case 'exact':
+      return value.includes('*') ? byCondition(value, '==', value) : [[value]];
+    case 'prefix':
+      if (!isPlainPath(value)) return byCondition(value, '~~', `^${literalPattern(value)}(?:/|$)`);
+      return [value ? [value, `${value}/*`] : ['/*']];
+    case 'start':
+      return isPlainPath(value) ? [[`${value}*`]] : byCondition(value, '~~', `^${literalPattern(value)}`);
+    case 'regex':
+      return [['/*'], ['uri', '~~', value]];
+  }
+}
+
+export function renderMatch({ path, hosts, methods, clients, conditions = [], predicate }: Match): RouteMatch {
+  const [uris, narrowedBy] = renderPath(path);
+  const vars = conditions.map(renderCondition);
+  if (narrowedBy) vars.push(narrowedBy);
+  return {
+    uris: uris.length > 0 ? uris : undefined,
+    hosts,
+    methods,
+    remote_addrs: clients,
+    vars: vars.length > 0 ? vars : undefined,
+    filter_func: predicate,
+  };
+}

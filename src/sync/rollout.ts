@@ -1,0 +1,81 @@
+import type { AdminClient } from '../apisix/admin-client.ts';
+import type { Goal, View } from './decide.ts';
+import { Move } from './protection/move.ts';
+import { WriteOrder } from './protection/write-order.ts';
+import { Ranking } from './ranking.ts';
+import { isStoredAs, type Version } from './version.ts';
+
+/** Gives the decided routes their priorities, and finds an order of writing in which no request is opened on the way. */
+export class Rollout {
+  private readonly ranking: Ranking;
+  private readonly goals = new Map<string, Goal>();
+  /** Keys whose move has yet to be worked out. */
+  private readonly fresh = new Set<string>();
+  private readonly moves = new Map<string, Move>();
+
+  constructor(private readonly view: View) {
+    this.ranking = new Ranking(view);
+  }
+
+  /** For a key that waits, the goal is what it is expected to get, so that others can make room and wait for it. */
+  aim(key: string, goal: Goal): void {
+    this.goals.set(key, goal);
+    this.fresh.add(key);
+    this.ranking.set(key, goal.hold);
+  }
+
+  /** The routes that must get another priority, and have no goal to say with what. */
+  rerank(): string[] {
+    const moved = this.ranking.settle();
+    for (const key of moved) if (this.goals.has(key)) this.fresh.add(key);
+    return moved.filter((key) => !this.goals.has(key));
+  }
+
+  /** Works out the move of each new goal. Returns the keys that need none. */
+  survey(client: AdminClient): string[] {
+    const met = [...this.fresh].filter((key) => {
+      const goal = this.goalOf(key);
+      const hold = goal.hold && this.ranking.place(goal.hold);
+      const live = this.view.liveState.get(key);
+      this.goals.set(key, { hold, outcome: goal.outcome });
+      const isMet = isStoredAs(client, hold, live);
+      if (isMet) this.moves.delete(key);
+      else this.moves.set(key, new Move(key, live, hold));
+      return isMet;
+    });
+    this.fresh.clear();
+    return met;
+  }
+
+  goalOf(key: string): Goal {
+    return this.goals.get(key) as Goal;
+  }
+
+  finish(key: string): void {
+    this.goals.delete(key);
+    this.moves.delete(key);
+    this.fresh.delete(key);
+  }
+
+  /** Which of the ready keys to write now, or else a bridge that lets some of them follow. */
+  next(ready: Iterable<string>, room: number, atomic: boolean): { keys: string[]; bridge?: Version } {
+    const { desired, liveState } = this.view;
+    const moves = [...ready].map((key) => this.moves.get(key) as Move);
+    if (moves.length === 0) return { keys: [] };
+    const expected = desired.expected().map((draft) => new Move(draft.key, liveState.get(draft.key), draft));
+    const order = new WriteOrder(this.view, this.ranking, this.moves, expected);
+    if (atomic) return { keys: order.safeTogether(moves).map(({ key }) => key) };
+
+    // Make before break.
+    for (const deleting of [false, true]) {
+      const keys: string[] = [];
+      for (const move of moves) {
+        if (!move.after === deleting && order.isSafe(move) && keys.push(move.key) >= room) break;
+      }
+      if (keys.length > 0) return { keys };
+    }
+    const circle = order.safeTogether(moves);
+    const bridge = order.bridge(circle);
+    return { keys: bridge ? [] : circle.slice(0, 1).map(({ key }) => key), bridge };
+  }
+}
