@@ -17,7 +17,7 @@ const files = (): Option =>
   new Option('-f, --filename <path...>', 'files or folders of manifests, or - for standard input');
 const output = (...formats: string[]): Option =>
   new Option('-o, --output <format>', 'the form of the result').choices(formats).default(formats[0]);
-const forPeople = (): Option => output('text', 'json', 'yaml');
+export const forPeople = (): Option => output('text', 'json', 'yaml');
 const showSecrets = (): Option => new Option('--show-secrets', 'print credentials, keys and values of Secrets');
 const strict = (): Option => new Option('--strict', 'count warnings, such as a Service not in the files, as errors');
 const noCluster = (): Option => new Option('--no-cluster', 'take the files for all there is, as run --from does');
@@ -27,13 +27,19 @@ const namespace = (help = 'namespace of manifests that name none'): Option =>
     throw new InvalidArgumentError('It must be the name of a namespace.');
   });
 
-function define(program: Command, usage: string, description: string, options: Option[], ...help: string[]): Command {
+export function define(
+  program: Command,
+  usage: string,
+  description: string,
+  options: Option[],
+  ...help: string[]
+): Command {
   const command = program.command(usage).description(description).addHelpText('after', help.join('\n'));
   for (const option of options) command.addOption(option);
   return command;
 }
 
-function withSettings<T extends SettingsTable, F>(
+export function withSettings<T extends SettingsTable, F>(
   command: Command,
   table: T,
   load: () => Promise<(flags: F, settings: Settings<T>, ...operands: string[]) => Promise<number>>,
@@ -106,7 +112,7 @@ function addClusterTools(program: Command): void {
       'diff --admin-url http://127.0.0.1:9180 -f route.yaml',
       'diff --admin-url http://127.0.0.1:9180 --adopt   # the dry run of a migration',
     ),
-    exitsWith1('something would change, or a file has errors'),
+    exitsWith1('something would change, a file has errors, or an abandoned installation still serves'),
   );
   withSettings(diff, DIFF_SETTINGS, async () => (await import('./commands/diff.ts')).diff);
 

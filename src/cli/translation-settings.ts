@@ -48,6 +48,10 @@ export const TRANSLATION_SETTINGS = {
     help: "the gateway sees a node's or a proxy's address for every client; warn of address lists",
     schema: onOff,
   },
+  allowUnreadProtection: {
+    help: "serve routes whose access-control annotations are not read, such as another controller's; only warn",
+    schema: onOff,
+  },
 } satisfies SettingsTable;
 
 export function engineOptionsOf(settings: Settings<typeof TRANSLATION_SETTINGS>, namespace: string): EngineOptions {
@@ -65,5 +69,6 @@ export function engineOptionsOf(settings: Settings<typeof TRANSLATION_SETTINGS>,
     pluginMetadata: settings.pluginMetadataConfigmap,
     clusterName: settings.clusterName,
     clientAddressesHidden: settings.clientAddressesHidden,
+    allowUnreadProtection: settings.allowUnreadProtection,
   };
 }

@@ -59,4 +59,6 @@ export interface Options {
   clusterName?: string;
   /** The gateway sees a node's or a proxy's address in place of each client's, so address lists cannot work. */
   clientAddressesHidden?: boolean;
+  /** An annotation that asks for protection where we do not read it gets a warning, and closes nothing. */
+  allowUnreadProtection?: boolean;
 }
