@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import * as z from 'zod';
+import { parseRedisUrl, REDIS_URL_FORMS } from '../ai/store/redis-url.ts';
 import { parseSeconds } from '../lib/duration.ts';
 import { createLog } from '../lib/log.ts';
 import {
@@ -17,10 +18,7 @@ import {
 
 const MEBIBYTE = 2 ** 20;
 
-const redisUrl = parsedBy(
-  (input) => (/^rediss?:\/\/\S+$/.test(input.trim()) && URL.canParse(input) ? input.trim() : undefined),
-  'must be a URL such as redis://:password@redis:6379/0, or rediss:// for TLS; percent-encode the password',
-);
+const redisUrl = parsedBy((input) => parseRedisUrl(input.trim()) && input.trim(), `must be ${REDIS_URL_FORMS}`);
 
 const bodyBytes = parsedBy(
   (input) => (/^[1-9]\d*$/.test(input) && Number(input) <= 256 * MEBIBYTE ? Number(input) : undefined),

@@ -25,8 +25,8 @@ test.each<[string, any, any?]>([
   ['options.keyStrategy: Invalid option: expected one of "ordered"', api(), { keyStrategy: 'ascending' }],
   ['options.customWindows.shift: Too small', api(), { customWindows: { shift: 0 } }],
   ['options.customWindows.day: is built in', api(), { customWindows: { day: 5 } }],
-  ['options.redis: must be a redis://', api(), { redis: { port: 1 } }],
-  ['options.redis: must be a redis://', api(), { redis: '' }],
+  ['options.redis: must be an ioredis client, or a URL', api(), { redis: { port: 1 } }],
+  ['options.redis: must be an ioredis client, or a URL', api(), { redis: '' }],
 ])('the constructor says "%s"', (message, apis, options) => expectError(() => new Limiter(apis, options), message));
 
 test.each<[string, (limiter: any) => unknown]>([

@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { toDotPath } from 'zod/v4/core';
 import type { RedisClient } from '../store/options.ts';
+import { parseRedisUrl, REDIS_URL_FORMS } from '../store/redis-url.ts';
 import { ConfigError } from './types.ts';
 import { WINDOW_SECONDS } from './windows.ts';
 
@@ -14,13 +15,13 @@ export const seconds = z.number().min(0.001).max(TEN_YEARS_IN_SECONDS);
 export const batchSize = z.int().min(1).max(1000);
 
 function isRedis(value: unknown): boolean {
-  if (typeof value === 'string') return /^rediss?:\/\/./.test(value) && URL.canParse(value);
+  if (typeof value === 'string') return parseRedisUrl(value) !== undefined;
   const client = value as Partial<RedisClient> | null;
   return typeof client?.eval === 'function' && typeof client.evalsha === 'function';
 }
 
 export const optionsSchema = z.strictObject({
-  redis: z.custom(isRedis, 'must be a redis:// or rediss:// URL, or an ioredis client').optional(),
+  redis: z.custom(isRedis, `must be an ioredis client, or ${REDIS_URL_FORMS}`).optional(),
   redisPrefix: z
     .string()
     .regex(/^[^{}]+$/, 'must not be empty or hold braces')

@@ -68,15 +68,31 @@ test('refuses while Redis is down, and recovers by itself', async () => {
   await expect.poll(() => granted(limiter), patiently).toBe(true);
 });
 
-test('gives up on a Redis that hangs, and does not send the call again', async () => {
-  const limiter = create(5);
+test('gives up on a Redis that hangs, which counts none of the refused calls when it wakes', async () => {
+  const limiter = create(500);
   await granted(limiter);
   redis.signal('SIGSTOP');
-  await expect(granted(limiter)).rejects.toThrow(RedisUnavailableError);
+  // Calls keep coming until the first is refused, so the last is sent just before that.
+  const calls = [granted(limiter).catch((error) => error)];
+  const more = setInterval(() => calls.push(granted(limiter).catch((error) => error)), 50);
+  expect(await calls[0]).toBeInstanceOf(RedisUnavailableError);
+  clearInterval(more);
   redis.signal('SIGCONT');
+  const grants = (await Promise.all(calls)).filter((result) => result === true);
   const usage = () => limiter.usage({ api: 'api', key: KEY, model: 'x' });
   await expect.poll(usage, patiently).toBeDefined();
-  expect((await usage()).granted).toBeLessThanOrEqual(2);
+  expect((await usage()).windows.minute.used).toBe(1 + grants.length);
+});
+
+test.each([
+  ['before a call is written', (stall: () => void) => stall()],
+  ['before its answer is read', (stall: () => void) => setImmediate(stall)],
+])('a stall of this process %s is no outage, and the call counts once', async (_, when) => {
+  const limiter = create(5);
+  await granted(limiter);
+  const call = limiter.acquire('api');
+  when(() => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 2500));
+  expect(await call).toMatchObject({ granted: true, remaining: { minute: 3 } });
 });
 
 test('with `local`, holds the limits in memory while Redis is down, and says so', async () => {

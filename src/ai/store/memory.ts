@@ -2,10 +2,12 @@ import type { Admission, Counter, CounterState, Reading, Slot, Store, Taken, Tak
 import { Tally } from './tally.ts';
 
 const SWEEP_INTERVAL_MS = 3_600_000;
+const MOST_NOTES = 100_000;
 
 /** Counts for one process. */
 export class MemoryStore implements Store {
   readonly #tallies = new Map<string, Tally>();
+  readonly #notes = new Map<string, { note: string; until: number }>();
   #nextSweep = 0;
 
   async take(counters: readonly Counter[], orders: number[][], borrow: boolean): Promise<TakeResult> {
@@ -55,15 +57,32 @@ export class MemoryStore implements Store {
 
   async admit(counter: Counter, slot?: Slot): Promise<Admission> {
     const now = Date.now();
+    const before = this.#peek(counter, slot, now);
+    if (!before.admitted) return before;
+    const tally = this.#tally(counter, now);
+    if (slot) tally.slots.set(slot.id, now + slot.leaseMs);
+    const readings = counter.windows.map((window) => tally.add(window, window.unit === 'requests' ? 1 : 0, now));
+    return { admitted: true, readings, slotsInUse: slot ? before.slotsInUse + 1 : 0 };
+  }
+
+  async peek(counter: Counter, slot?: Slot): Promise<Admission> {
+    return this.#peek(counter, slot, Date.now());
+  }
+
+  #peek(counter: Counter, slot: Slot | undefined, now: number): Admission {
     const { windows } = counter;
     const tally = this.#tally(counter, now);
     const slotsInUse = slot ? tally.slotsInUse(now) : 0;
-    if (tally.waitMs(windows, false, now) > 0 || (slot && slotsInUse >= slot.limit)) {
-      return { admitted: false, readings: windows.map((window) => tally.read(window, now)), slotsInUse };
+    const admitted = tally.waitMs(windows, false, now) === 0 && (!slot || slotsInUse < slot.limit);
+    return { admitted, readings: windows.map((window) => tally.read(window, now)), slotsInUse };
+  }
+
+  async refund(counter: Counter): Promise<void> {
+    const now = Date.now();
+    const tally = this.#tally(counter, now);
+    for (const window of counter.windows) {
+      if (window.unit === 'requests' && tally.read(window, now).used > 0) tally.add(window, -1, now);
     }
-    if (slot) tally.slots.set(slot.id, now + slot.leaseMs);
-    const readings = windows.map((window) => tally.add(window, window.unit === 'requests' ? 1 : 0, now));
-    return { admitted: true, readings, slotsInUse: slot ? slotsInUse + 1 : 0 };
   }
 
   async renew(counter: Counter, slot: Slot): Promise<void> {
@@ -80,7 +99,28 @@ export class MemoryStore implements Store {
     );
   }
 
+  async remember(ids: readonly string[], note: string, ms: number): Promise<void> {
+    const now = Date.now();
+    for (const id of ids) if (!this.#note(id, now)) this.#notes.set(id, { note, until: now + ms });
+    if (this.#notes.size <= MOST_NOTES) return;
+    for (const oldest of this.#notes.keys()) {
+      if (this.#notes.size <= 0.9 * MOST_NOTES) break;
+      this.#notes.delete(oldest);
+    }
+  }
+
+  async recall(ids: readonly string[]): Promise<(string | undefined)[]> {
+    const now = Date.now();
+    return ids.map((id) => this.#note(id, now));
+  }
+
+  #note(id: string, now: number): string | undefined {
+    const kept = this.#notes.get(id);
+    return kept && kept.until > now ? kept.note : undefined;
+  }
+
   close(): void {
+    this.#notes.clear();
     this.#tallies.clear();
   }
 

@@ -16,8 +16,16 @@ function withFallback(shared: Store, local: Store): Store {
     freeze: (...args) => shared.freeze(...args).catch(() => local.freeze(...args)),
     read: (...args) => shared.read(...args).catch(() => local.read(...args)),
     admit: (...args) => shared.admit(...args).catch(() => local.admit(...args)),
+    peek: (...args) => shared.peek(...args).catch(() => local.peek(...args)),
+    refund: (...args) => shared.refund(...args).catch(() => local.refund(...args)),
     renew: (...args) => shared.renew(...args).catch(() => local.renew(...args)),
     settle: (...args) => shared.settle(...args).catch(() => local.settle(...args)),
+    remember: (...args) => shared.remember(...args).catch(() => local.remember(...args)),
+    // A note made during an outage holds after it too.
+    recall: async (ids) => {
+      const own = await local.recall(ids);
+      return (await shared.recall(ids).catch(() => own)).map((note, at) => note ?? own[at]);
+    },
     close: () => shared.close(),
   };
 }

@@ -5,7 +5,7 @@ export interface RedisClient {
 }
 
 export interface StoreOptions {
-  /** A `redis://` or `rediss://` URL, or a client, which stays yours to close. Default: count in memory. */
+  /** The URL of a Redis, a cluster or sentinels; or a client, which stays yours to close. Default: count in memory. */
   redis?: string | RedisClient;
   /** What the names of all keys in Redis start with. Default: `apisix-ai`. */
   redisPrefix?: string;

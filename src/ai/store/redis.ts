@@ -1,11 +1,13 @@
+import { RedisClock } from './clock.ts';
 import { Connection } from './connection.ts';
 import { type RedisClient, RedisUnavailableError } from './options.ts';
-import { ADMIT, FREEZE, READ, RENEW, type Script, SETTLE, TAKE } from './scripts.ts';
+import { ADMIT, FREEZE, READ, RECALL, REFUND, REMEMBER, RENEW, type Script, SETTLE, TAKE } from './scripts.ts';
 import type { Admission, Counter, CounterState, Reading, Slot, Store, TakeResult, Window } from './store.ts';
 
 type RawReadings = [used: number, resetMs: number][];
 type RawTaken = [index: number, borrowed: number, ...used: number[]];
 
+const MOST_SENDINGS = 5;
 const encodedWindows = new WeakMap<readonly Window[], string>();
 
 function encode({ windows }: Counter): string {
@@ -24,6 +26,7 @@ function decode(readings: RawReadings): Reading[] {
 /** Counts that several processes share. Every method is one script, and so one round trip. */
 export class RedisStore implements Store {
   readonly #client: RedisClient;
+  readonly #clock = new RedisClock();
   readonly #prefix: string;
   readonly #onError: ((error: RedisUnavailableError) => void) | undefined;
 
@@ -36,7 +39,7 @@ export class RedisStore implements Store {
   async take(counters: readonly Counter[], orders: number[][], borrow: boolean): Promise<TakeResult> {
     const keys = counters.map((counter) => this.#key(counter));
     const args = [...counters.map(encode), JSON.stringify(orders), borrow ? '1' : '0'];
-    const [waitMs, ...taken] = await this.#run<[number, ...RawTaken[]]>(TAKE, keys, args);
+    const [waitMs, ...taken] = await this.#runInTime<[number, ...RawTaken[]]>(TAKE, keys, args);
     return { waitMs, taken: taken.map(([index, borrowed, ...used]) => ({ index, borrowed: borrowed === 1, used })) };
   }
 
@@ -51,11 +54,23 @@ export class RedisStore implements Store {
     return { readings: decode(readings), frozenMs, granted, borrowed, limitReached };
   }
 
-  async admit(counter: Counter, slot?: Slot): Promise<Admission> {
+  admit(counter: Counter, slot?: Slot): Promise<Admission> {
+    return this.#admit('count', counter, slot);
+  }
+
+  peek(counter: Counter, slot?: Slot): Promise<Admission> {
+    return this.#admit('peek', counter, slot);
+  }
+
+  async #admit(mode: 'count' | 'peek', counter: Counter, slot?: Slot): Promise<Admission> {
     const keys = [this.#key(counter), this.#slotsKey(counter)];
-    const args = [encode(counter), ...(slot ? [slot.id, `${slot.limit}`, `${slot.leaseMs}`] : [])];
-    const [admitted, readings, slotsInUse] = await this.#run<[number, RawReadings, number]>(ADMIT, keys, args);
+    const args = [encode(counter), mode, ...(slot ? [slot.id, `${slot.limit}`, `${slot.leaseMs}`] : [])];
+    const [admitted, readings, slotsInUse] = await this.#runInTime<[number, RawReadings, number]>(ADMIT, keys, args);
     return { admitted: admitted === 1, readings: decode(readings), slotsInUse };
+  }
+
+  async refund(counter: Counter): Promise<void> {
+    await this.#run(REFUND, [this.#key(counter)], [encode(counter)]);
   }
 
   async renew(counter: Counter, slot: Slot): Promise<void> {
@@ -67,16 +82,36 @@ export class RedisStore implements Store {
     return decode(await this.#run(SETTLE, keys, [encode(counter), `${tokens}`, ...(slot ? [slot.id] : [])]));
   }
 
+  async remember(ids: readonly string[], note: string, ms: number): Promise<void> {
+    await this.#run(REMEMBER, ids.map((id) => this.#key({ id })), [note, `${ms}`]);
+  }
+
+  async recall(ids: readonly string[]): Promise<(string | undefined)[]> {
+    const notes = await this.#run<string[]>(RECALL, ids.map((id) => this.#key({ id })), []);
+    return notes.map((note) => note || undefined);
+  }
+
   close(): void {
     if (this.#client instanceof Connection) this.#client.close();
   }
 
-  #key({ id }: Counter): string {
+  #key({ id }: { id: string }): string {
     return `${this.#prefix}:${id}`;
   }
 
   #slotsKey(counter: Counter): string {
     return `${this.#key(counter)}:slots`;
+  }
+
+  /** A script that says it came too late has counted nothing, and Redis is there to say so: it is sent again. */
+  async #runInTime<Reply>(script: Script, keys: string[], args: string[]): Promise<Reply> {
+    for (let sendings = 0; sendings < MOST_SENDINGS; sendings++) {
+      const sentAt = performance.now();
+      const [time, reply] = await this.#run<[number, Reply?]>(script, keys, [...args, `${this.#clock.deadline()}`]);
+      this.#clock.learn(time, sentAt);
+      if (reply) return reply;
+    }
+    this.#fail(new Error('it runs every script too late'));
   }
 
   #run<Reply>({ sha, source }: Script, keys: string[], args: string[]): Promise<Reply> {

@@ -11,6 +11,7 @@ export interface Script {
  *   <id>        a hash: `<unit>:<ms>` is a window's count and `<unit>:<ms>:end` its end; `frozen` is the end of a
  *               freeze; `granted`, `borrowed` and `limitReached` are totals.
  *   <id>:slots  a sorted set of slots, scored by when they lapse.
+ *   <note>      a string that expires.
  * Times are Unix milliseconds by Redis's clock, so the replicas' clocks do not matter.
  * A window arrives as [field, length, limit, unit].
  */
@@ -75,8 +76,20 @@ function script(body: string): Script {
   return { source, sha: createHash('sha1').update(source).digest('hex') };
 }
 
+/**
+ * A Redis that hangs still runs what it was sent once it wakes, long after those requests were refused. So the last
+ * argument is a deadline, past which the body is skipped. The reply is the time, then the body's reply if it ran.
+ */
+function scriptWithDeadline(body: string): Script {
+  return script(`
+if now > tonumber(table.remove(ARGV)) then return {now} end
+local function run() ${body} end
+return {now, run()}
+`);
+}
+
 /** KEYS: the counters. ARGV: the windows of each, the orders, whether to borrow. */
-export const TAKE = script(`
+export const TAKE = scriptWithDeadline(`
 local counters, taken = {}, {}
 
 local function total(counter, field)
@@ -130,17 +143,26 @@ return {
 }
 `);
 
-/** KEYS: the counter, its slots. ARGV: its windows and, if a slot is needed, the slot's id, limit and lease. */
-export const ADMIT = script(`
-local counter, slot, inUse = load(KEYS[1], ARGV[1]), ARGV[2], 0
+/** KEYS: the counter, its slots. ARGV: its windows, whether to count and, if a slot is needed, its id, limit and lease. */
+export const ADMIT = scriptWithDeadline(`
+local counter, slot, inUse = load(KEYS[1], ARGV[1]), ARGV[3], 0
 if slot then
   redis.call('ZREMRANGEBYSCORE', KEYS[2], '-inf', now)
   inUse = redis.call('ZCARD', KEYS[2])
 end
-if waitMs(counter, false) > 0 or (slot and inUse >= tonumber(ARGV[3])) then return {0, readings(counter), inUse} end
-if slot then hold(KEYS[2], slot, ARGV[4]) end
+if waitMs(counter, false) > 0 or (slot and inUse >= tonumber(ARGV[4])) then return {0, readings(counter), inUse} end
+if ARGV[2] == 'peek' then return {1, readings(counter), inUse} end
+if slot then hold(KEYS[2], slot, ARGV[5]) end
 for _, window in ipairs(counter.windows) do add(counter, window, window.unit == 'requests' and '1' or '0') end
 return {1, readings(counter), slot and inUse + 1 or 0}
+`);
+
+/** KEYS: the counter. ARGV: its windows. */
+export const REFUND = script(`
+local counter = load(KEYS[1], ARGV[1])
+for _, window in ipairs(counter.windows) do
+  if window.unit == 'requests' and window.used > 0 then add(counter, window, '-1') end
+end
 `);
 
 /** KEYS: the slots. ARGV: the slot's id and lease. */
@@ -154,4 +176,16 @@ for _, window in ipairs(counter.windows) do
   if window.unit == 'tokens' then add(counter, window, ARGV[2]) end
 end
 return readings(counter)
+`);
+
+/** KEYS: the notes. ARGV: their text, and how long to keep them. */
+export const REMEMBER = script(`
+for _, key in ipairs(KEYS) do redis.call('SET', key, ARGV[1], 'PX', ARGV[2], 'NX') end
+`);
+
+/** KEYS: the notes. */
+export const RECALL = script(`
+local texts = {}
+for i, key in ipairs(KEYS) do texts[i] = redis.call('GET', key) or '' end
+return texts
 `);

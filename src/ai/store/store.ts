@@ -66,9 +66,16 @@ export interface Store {
   read(counter: Counter): Promise<CounterState>;
   /** If every window has room and a slot is free, counts one request and holds the slot. Otherwise counts nothing. */
   admit(counter: Counter, slot?: Slot): Promise<Admission>;
+  /** Says whether `admit` would, and counts nothing. */
+  peek(counter: Counter, slot?: Slot): Promise<Admission>;
+  /** Takes back a request that `admit` counted. */
+  refund(counter: Counter): Promise<void>;
   renew(counter: Counter, slot: Slot): Promise<void>;
   /** Counts the tokens of a finished request and frees its slot. */
   settle(counter: Counter, tokens: number, slot?: Slot): Promise<Reading[]>;
+  /** Keeps a note under each id that has none yet. The ids are of one group. */
+  remember(ids: readonly string[], note: string, ms: number): Promise<void>;
+  recall(ids: readonly string[]): Promise<(string | undefined)[]>;
   close(): void;
 }
 

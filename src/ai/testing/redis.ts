@@ -11,8 +11,7 @@ export async function freePort(): Promise<number> {
   return port;
 }
 
-function launch(port: number, flags: string[]): Promise<ChildProcess> {
-  const args = ['--bind', '127.0.0.1', '--port', `${port}`, '--save', '', ...flags];
+function launch(args: string[]): Promise<ChildProcess> {
   const child = spawn('redis-server', args, { cwd: tmpdir(), stdio: ['ignore', 'pipe', 'inherit'] });
   const kill = () => child.kill('SIGKILL');
   process.once('exit', kill);
@@ -21,7 +20,7 @@ function launch(port: number, flags: string[]): Promise<ChildProcess> {
     let output = '';
     child.stdout.on('data', (chunk) => {
       output += chunk;
-      if (output.includes('Ready to accept connections')) resolve(child);
+      if (/Ready to accept connections|\+monitor/.test(output)) resolve(child);
     });
     child.once('error', (error) => reject(new Error(`${error.message}: install the package redis-server`)));
     child.once('exit', () => reject(new Error(`redis-server ended:\n${output}`)));
@@ -29,9 +28,14 @@ function launch(port: number, flags: string[]): Promise<ChildProcess> {
 }
 
 /** A real Redis on loopback that keeps nothing on disk. */
-export async function startRedis(...flags: string[]) {
+export function startRedis(...flags: string[]) {
+  return startRedisWith((port) => ['--bind', '127.0.0.1', '--port', `${port}`, '--save', '', ...flags]);
+}
+
+export async function startRedisWith(argsFor: (port: number) => string[]) {
   const port = await freePort();
-  let child = await launch(port, flags);
+  const args = argsFor(port);
+  let child = await launch(args);
   return {
     port,
     url: `redis://127.0.0.1:${port}`,
@@ -40,7 +44,7 @@ export async function startRedis(...flags: string[]) {
       if (child.kill('SIGKILL')) await once(child, 'exit');
     },
     async startAgain() {
-      child = await launch(port, flags);
+      child = await launch(args);
     },
   };
 }
