@@ -57,10 +57,10 @@ spec:
                   description: "The name that clients ask for. Default: `metadata.name`."
                   type: string
                 baseURL:
-                  description: The provider's OpenAI-compatible API, up to but not including `/chat/completions`. Required.
+                  description: The provider's API, up to but not including `/chat/completions`, `/responses` or `/messages`. Required.
                   type: string
                 keys:
-                  description: Provider keys, sent as Bearer tokens. Required.
+                  description: Provider keys. Required.
                   type: array
                   items:
                     type: object
@@ -75,6 +75,9 @@ spec:
                           key:
                             description: The entry of that Secret that holds the provider key. Required.
                             type: string
+                keyHeader:
+                  description: "Where a key is sent. Default: `x-api-key` for `/messages`, else `authorization`, as a Bearer token. One of: authorization, x-api-key."
+                  type: string
                 models:
                   description: Provider models that answer for this name. Required.
                   type: array

@@ -1,30 +1,21 @@
-import { type ChildProcess, execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { Client } from 'undici';
-import { stringify } from 'yaml';
 import { consumer, model, PROVIDER_KEYS, secret } from '../../src/ai/testing/manifests.ts';
-import { freePort, type TestRedis } from '../../src/ai/testing/redis.ts';
-import { eventually } from '../../test/cluster/eventually.ts';
+import type { TestRedis } from '../../src/ai/testing/redis.ts';
+import { Stage } from './stage.ts';
 import { median, quantile } from './statistics.ts';
 
-const REPOSITORY = fileURLToPath(new URL('../..', import.meta.url));
 const WARM_UP = 2000;
 const REQUESTS = 3000;
 const PLENTY = 1e9;
 
-function manifests(baseURL: string): string {
+function manifests(baseURL: string): object[] {
   const rateLimit = { rpm: PLENTY, rpd: PLENTY, tpm: PLENTY, tpd: PLENTY, concurrency: PLENTY };
   return [
     secret('provider', PROVIDER_KEYS),
     model(baseURL, { rateLimit, models: [{ name: 'small', limits: { minute: PLENTY, day: PLENTY } }] }),
     consumer('alice', { ai: { allowedModels: ['chat'], rateLimit } }),
-  ]
-    .map((manifest) => stringify(manifest))
-    .join('---\n');
+  ];
 }
 
 /** Milliseconds from sending a request to the last byte of its answer. */
@@ -58,34 +49,17 @@ async function compare(providerUrl: string, gatewayUrl: string, stream: boolean)
 
 /** The built executable with every limit set, beside the provider alone: one request at a time, to each in turn. */
 export async function measureLatency(redis: TestRedis) {
-  const folder = mkdtempSync(join(tmpdir(), 'bench-ai-'));
-  const children: ChildProcess[] = [];
-  const node = (...args: string[]) => {
-    children.push(spawn(process.execPath, args, { cwd: REPOSITORY, stdio: ['ignore', 'pipe', 'inherit'] }));
-    return children.at(-1);
-  };
+  const stage = new Stage();
   try {
-    execFileSync('npm', ['run', 'build', '--', '--outdir', join(folder, 'dist')], { cwd: REPOSITORY });
-    const baseURL = String(await once(node('--import', 'tsx', 'bench/ai/provider.ts').stdout, 'data')).trim();
-    mkdirSync(join(folder, 'manifests'));
-    writeFileSync(join(folder, 'manifests/all.yaml'), manifests(baseURL));
-
+    const baseURL = String(await once(stage.node('--import', 'tsx', 'bench/ai/provider.ts').stdout, 'data')).trim();
     const rows = [];
     for (const counters of ['memory', 'Redis']) {
-      const listen = `127.0.0.1:${await freePort()}`;
-      node(
-        ...[join(folder, 'dist/apisix-operator.js'), 'ai-gateway', '--from', join(folder, 'manifests')],
-        ...['--listen', listen, '--http-listen', '127.0.0.1:0', '--log-level', 'warn'],
-        ...(counters === 'Redis' ? ['--redis-url', redis.url] : []),
-      );
-      await eventually(async () => (await fetch(`http://${listen}/v1/models`)).status === 401);
-      for (const stream of [false, true]) {
-        rows.push({ counters, stream, ...(await compare(baseURL, `http://${listen}`, stream)) });
-      }
+      const flags = counters === 'Redis' ? ['--redis-url', redis.url] : [];
+      const { url } = await stage.gateway(manifests(baseURL), ...flags);
+      for (const stream of [false, true]) rows.push({ counters, stream, ...(await compare(baseURL, url, stream)) });
     }
     return rows;
   } finally {
-    for (const child of children) child.kill('SIGKILL');
-    rmSync(folder, { recursive: true });
+    stage.close();
   }
 }

@@ -1,11 +1,13 @@
-// Usage: npx tsx bench/ai/run.ts [latency] [decisions]. Needs redis-server on PATH.
+// Usage: npx tsx bench/ai/run.ts [latency] [load] [decisions]. Needs redis-server on PATH.
 import { cpus, loadavg } from 'node:os';
 import { startRedis } from '../../src/ai/testing/redis.ts';
 import { measureDecisions } from './decisions.ts';
 import { measureLatency } from './latency.ts';
+import { measureLoad } from './load.ts';
 
 const PARTS = {
   latency: { title: 'Latency in milliseconds', measure: measureLatency },
+  load: { title: 'Memory and fairness under large requests', measure: measureLoad },
   decisions: { title: 'Decisions a second', measure: measureDecisions },
 };
 

@@ -120,7 +120,7 @@ gateway:
   volumeMounts: []
   podSecurityContext: {runAsUser: 636, runAsGroup: 636}
 
-# Serves ApisixModels as an OpenAI-compatible API, at /v1/ of these hosts.
+# Serves ApisixModels through the APIs of OpenAI and Anthropic, at /v1/ of these hosts.
 ai:
   enabled: false
   hosts: []
@@ -138,7 +138,8 @@ ai:
   # More settings of `apisix-operator ai-gateway`: {on-redis-down: local}
   settings: {}
   resources:
-    requests: {cpu: 50m, memory: 128Mi}
+    # The 256Mi of the setting max-buffered-bytes, and 200Mi for the process.
+    requests: {cpu: 50m, memory: 456Mi}
   env: []
   podLabels: {}
   podAnnotations: {}

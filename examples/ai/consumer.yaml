@@ -1,4 +1,4 @@
-# A client sends this key as "Authorization: Bearer ...".
+# A client sends this key as "Authorization: Bearer ..." or "x-api-key: ...".
 apiVersion: v1
 kind: Secret
 metadata:

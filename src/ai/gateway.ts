@@ -1,16 +1,20 @@
 import type { Server } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Agent } from 'undici';
 import { FailureLog } from '../kube/failure-log.ts';
 import type { Log } from '../lib/log.ts';
 import { probeServer } from '../lib/probe-server.ts';
+import { StoredResponses } from './apis/stored-responses.ts';
+import { MemoryBudget } from './body/budget.ts';
 import { Catalog, type CatalogInput } from './catalog/catalog.ts';
 import { allowedModels } from './hooks/allowed-models.ts';
+import { followUps } from './hooks/follow-ups.ts';
 import { measure } from './hooks/measure.ts';
 import { rateLimit } from './hooks/rate-limit.ts';
 import { Listener } from './listener.ts';
 import { Metrics } from './metrics.ts';
+import { Egress } from './proxy/egress.ts';
 import { handle, type ProxyOptions } from './proxy/handler.ts';
+import { Health } from './proxy/health.ts';
 import { openStore } from './store/open.ts';
 import type { StoreOptions } from './store/options.ts';
 import type { Store } from './store/store.ts';
@@ -19,24 +23,33 @@ export interface GatewayOptions extends Omit<StoreOptions, 'onRedisError'> {
   log: Log;
   ingressClass: string;
   maxBodyBytes: number;
+  maxBufferedBytes: number;
   providerTimeoutMs: number;
+  responseRetentionMs: number;
+  /** Has HTTPS_PROXY and its like. */
+  environment: Record<string, string | undefined>;
   slotLeaseMs?: number;
 }
 
 /** The proxy with its counters, probes and metrics. Where the models and consumers come from is not its concern. */
 export class Gateway {
-  readonly metrics = new Metrics();
+  readonly metrics: Metrics;
   readonly proxy: Listener;
   /** A server of its own, so that no route to the models leads to the probes and metrics. */
   readonly probes: Server;
   readonly #options: GatewayOptions;
   readonly #store: Store;
-  readonly #dispatcher = new Agent();
+  readonly #egress: Egress;
+  readonly #health: Health;
   #catalog: Catalog | undefined;
 
   constructor(options: GatewayOptions) {
     const { log, maxBodyBytes, providerTimeoutMs: timeoutMs, slotLeaseMs } = options;
-    const { metrics } = this;
+    const budget = new MemoryBudget(options.maxBufferedBytes);
+    this.#egress = new Egress(options.environment);
+    this.#health = new Health(log);
+    const metrics = new Metrics(this.#health, budget);
+    this.metrics = metrics;
     const redisFailures = new FailureLog(log, 'counting in Redis');
     this.#options = options;
     this.#store = openStore({
@@ -48,15 +61,21 @@ export class Gateway {
     });
     // Brings a wrong address or password into the log before any request meets it.
     this.#store.read({ id: 'probe', windows: [] }).catch(() => {});
+    const stored = new StoredResponses(this.#store, options.responseRetentionMs);
     const proxyOptions: ProxyOptions = {
       catalog: () => this.#catalog,
       hooks: [
         allowedModels,
+        followUps(stored),
         rateLimit('consumer', this.#store, slotLeaseMs),
         rateLimit('model', this.#store, slotLeaseMs),
         measure(metrics),
       ],
-      dispatcher: this.#dispatcher,
+      egress: this.#egress,
+      health: this.#health,
+      store: this.#store,
+      stored,
+      budget,
       maxBodyBytes,
       timeoutMs,
       metrics,
@@ -85,6 +104,12 @@ export class Gateway {
     const previous = this.#catalog;
     this.#catalog = catalog;
     for (const problem of problems) if (!previous?.problems.has(problem)) log.warn(problem);
+    this.#health.keepOnly(({ pair, labels }) => {
+      const provider = models.get(labels.model)?.provider;
+      return (
+        provider?.sourceOf(pair.key) === labels.key && provider.spec.models.some(({ name }) => name === pair.model)
+      );
+    });
     this.metrics.problems.set(problems.size);
     log[previous ? 'debug' : 'info']({ models: models.size }, 'read the models and consumers');
   }
@@ -95,7 +120,7 @@ export class Gateway {
     await sleep(delayMs);
     await this.proxy.close(graceMs);
     this.probes.close().closeAllConnections();
-    await this.#dispatcher.destroy();
+    await this.#egress.close();
     this.#store.close();
   }
 }

@@ -21,6 +21,8 @@ export class Listener {
       // Its connection was not idle yet when the server closed.
       response.once('close', () => this.#server.listening || this.#server.closeIdleConnections());
     });
+    // Node.js would invite the body at once. The handler does so only if it wants it.
+    this.#server.on('checkContinue', (request, response) => this.#server.emit('request', request, response));
   }
 
   get draining(): boolean {

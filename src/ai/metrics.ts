@@ -1,9 +1,18 @@
 import { Counter, Gauge, Histogram, Registry } from 'prom-client';
+import type { MemoryBudget } from './body/budget.ts';
+import type { Health } from './proxy/health.ts';
 
 const SECONDS = [0.01, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 120, 300, 600];
 
 export class Metrics {
   readonly registry = new Registry();
+  readonly #health: Health;
+  readonly #budget: MemoryBudget;
+
+  constructor(health: Health, budget: MemoryBudget) {
+    this.#health = health;
+    this.#budget = budget;
+  }
 
   readonly requests = new Counter({
     name: 'apisix_ai_requests_total',
@@ -40,6 +49,26 @@ export class Metrics {
     help: 'Calls to providers. The key is named by its Secret and entry.',
     labelNames: ['model', 'provider_model', 'key', 'outcome'],
     registers: [this.registry],
+  });
+
+  readonly resting = new Gauge({
+    name: 'apisix_ai_key_resting',
+    help: 'Is 1 from when a provider key fails until it answers again. The key is named by its Secret and entry.',
+    labelNames: ['model', 'provider_model', 'key', 'endpoint'],
+    registers: [this.registry],
+    collect: () => {
+      this.resting.reset();
+      for (const { labels } of this.#health.resting) this.resting.set(labels, 1);
+    },
+  });
+
+  readonly buffered = new Gauge({
+    name: 'apisix_ai_buffered_bytes',
+    help: 'What requests in progress hold of --max-buffered-bytes.',
+    registers: [this.registry],
+    collect: () => {
+      this.buffered.set(this.#budget.used);
+    },
   });
 
   readonly redisErrors = new Counter({

@@ -53,11 +53,17 @@ const baseURL = z
 const modelFields = z.strictObject({
   ingressClassName: z.string().optional().describe('The ingress class whose AI gateway serves this model.'),
   name: z.string().min(1).max(253).optional().describe('The name that clients ask for. Default: `metadata.name`.'),
-  baseURL: baseURL.describe("The provider's OpenAI-compatible API, up to but not including `/chat/completions`."),
+  baseURL: baseURL.describe(
+    "The provider's API, up to but not including `/chat/completions`, `/responses` or `/messages`.",
+  ),
   keys: z
     .array(z.strictObject({ secretKeyRef: secretKeyRef.describe('Where the key is kept.') }))
     .min(1)
-    .describe('Provider keys, sent as Bearer tokens.'),
+    .describe('Provider keys.'),
+  keyHeader: z
+    .enum(['authorization', 'x-api-key'])
+    .optional()
+    .describe('Where a key is sent. Default: `x-api-key` for `/messages`, else `authorization`, as a Bearer token.'),
   models: z.array(providerModel).min(1).describe('Provider models that answer for this name.'),
   keyStrategy: strategy.optional().describe('Which key is tried first. Default: `ordered`.'),
   modelStrategy: strategy.optional().describe('Which provider model is tried first. Default: `ordered`.'),

@@ -25,6 +25,16 @@ const bodyBytes = parsedBy(
   `must be a number of bytes, up to ${256 * MEBIBYTE}`,
 );
 
+const bufferedBytes = parsedBy(
+  (input) => (/^\d{1,15}$/.test(input) && Number(input) >= MEBIBYTE ? Number(input) : undefined),
+  `must be a number of bytes, at least ${MEBIBYTE}`,
+);
+
+const retention = parsedBy((input) => {
+  const value = parseSeconds(input);
+  return value !== undefined && value >= 1 && value <= 8760 * 3600 ? value : undefined;
+}, 'must be a duration from 1s to 8760h');
+
 const delay = parsedBy((input) => {
   const value = parseSeconds(input);
   return value !== undefined && value <= 3600 ? value : undefined;
@@ -59,6 +69,16 @@ const AI_GATEWAY_SETTINGS = {
     help: 'larger requests get 413 (default: 10485760)',
     schema: bodyBytes.default(10 * MEBIBYTE),
   },
+  maxBufferedBytes: {
+    value: 'bytes',
+    help: 'what all requests in progress may hold (default: 268435456, or twice --max-body-bytes)',
+    schema: bufferedBytes.optional(),
+  },
+  responseRetention: {
+    value: 'duration',
+    help: 'how long a stored response can be followed up (default: 720h)',
+    schema: retention.default(720 * 3600),
+  },
   providerTimeout: {
     value: 'duration',
     help: 'longest silence of a provider (default: 5m)',
@@ -80,12 +100,19 @@ async function run(settings: Settings<typeof AI_GATEWAY_SETTINGS>): Promise<void
   if (settings.from && (settings.kubeconfig || settings.watchNamespace.length > 0)) {
     throw new UsageError('--from: cannot go with --kubeconfig or --watch-namespace; remove one');
   }
+  const { maxBodyBytes, maxBufferedBytes = Math.max(256 * MEBIBYTE, 2 * maxBodyBytes) } = settings;
+  if (maxBufferedBytes < 2 * maxBodyBytes) {
+    throw new UsageError('--max-buffered-bytes: must be at least twice --max-body-bytes; raise it, or lower that');
+  }
   const { serve } = await import('../ai/serve.ts');
   await serve({
     ...settings,
     log: createLog(settings.logLevel),
     namespaces: settings.watchNamespace,
     selector: settings.namespaceSelector,
+    environment: process.env,
+    maxBufferedBytes,
+    responseRetentionMs: Math.ceil(settings.responseRetention * 1000),
     redis: settings.redisUrl,
     providerTimeoutMs: Math.ceil(settings.providerTimeout * 1000),
     shutdownDelayMs: settings.shutdownDelay * 1000,
@@ -94,7 +121,9 @@ async function run(settings: Settings<typeof AI_GATEWAY_SETTINGS>): Promise<void
 }
 
 export function addAiGatewayCommand(program: Command): void {
-  const command = program.command('ai-gateway').description('serve ApisixModels as an OpenAI-compatible API');
+  const command = program
+    .command('ai-gateway')
+    .description('serve ApisixModels through the APIs of OpenAI and Anthropic');
   addSettings(command, AI_GATEWAY_SETTINGS)
     .addHelpText('after', '\nExample:\n  apisix-operator ai-gateway --from examples/ai --listen 127.0.0.1:8000')
     .action(async (flags) => run(await readSettings(AI_GATEWAY_SETTINGS, flags)));

@@ -19,6 +19,8 @@ beforeAll(async () => {
     ...app('ai', { replicas: 2, labels: { [VACANT_LABEL]: 'true' } }),
     secret('provider', PROVIDER_KEYS),
     consumer('alice'),
+    consumer('bob'),
+    consumer('spent', { ai: { allowedModels: ['*'], rateLimit: { rpd: 0 } } }),
     `
     apiVersion: apisix.apache.org/v2
     kind: ApisixRoute
@@ -100,6 +102,29 @@ test('a stream arrives word by word, and its tokens are counted', async () => {
     status: 429,
     code: 'rate_limit_exceeded',
   });
+});
+
+test("a response's follow-ups keep its key on either replica, and are its consumer's alone", async () => {
+  const { model } = await serve('stored', { keyStrategy: 'round-robin' });
+  const { id, output_text } = await openai.responses.stream({ model, input: 'Say hello' }).finalResponse();
+  expect(output_text).toBe('Hello there');
+  for (const client of [openai, ...replicas.map(direct)]) {
+    await client.responses.create({ model, input: 'Again', previous_response_id: id });
+    await client.responses.retrieve(id);
+    expect(await statusOf(client.withOptions({ apiKey: 'bob-key' }).responses.retrieve(id))).toBe(404);
+  }
+  expect(provider.calls.map(({ key }) => key)).toEqual(Array(7).fill(PROVIDER_KEYS.first));
+});
+
+test("a model's name keeps its slash on the way", async () => {
+  await world.apply(model(provider.baseURL, { name: 'org/big' }, { name: 'slash' }));
+  await expect.poll(() => openai.models.retrieve('org/big')).toMatchObject({ id: 'org/big' });
+});
+
+test('a large request over its limit gets its 429, and the client does not sleep on it', async () => {
+  const client = openai.withOptions({ apiKey: 'spent-key', maxRetries: 2 });
+  const large = { model: 'any', messages: [{ role: 'user' as const, content: 'x'.repeat(9e6) }] };
+  await expect(client.chat.completions.create(large)).rejects.toMatchObject({ code: 'rate_limit_exceeded' });
 });
 
 test('a wrong key is refused, and the metrics are out of reach', async () => {

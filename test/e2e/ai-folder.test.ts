@@ -1,41 +1,10 @@
-import { cpSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { rmSync } from 'node:fs';
 import { join } from 'node:path';
-import OpenAI from 'openai';
-import { expect, onTestFinished, test } from 'vitest';
-import { startProvider, word } from '../../src/ai/testing/provider.ts';
+import { expect, test } from 'vitest';
+import { word } from '../../src/ai/testing/provider.ts';
+import { CHAT, serveExamples } from './support/ai-examples.ts';
 import { eventually, freePort, runCli } from './support/index.ts';
-import { makeOperator, REPOSITORY } from './support/operator.ts';
-
-const CHAT = { model: 'chat', messages: [] };
-
-/** The examples, pointed at a provider on loopback. */
-async function serveExamples(...args: string[]) {
-  const provider = await startProvider();
-  const folder = mkdtempSync(join(tmpdir(), 'ai-'));
-  cpSync(join(REPOSITORY, 'examples/ai'), folder, { recursive: true });
-  const edit = (file: string, from: string, to: string) => {
-    const before = readFileSync(join(folder, file), 'utf8');
-    expect(before).toContain(from);
-    writeFileSync(join(folder, file), before.replace(from, to));
-  };
-  edit('model.yaml', 'https://api.example.com/v1', provider.baseURL);
-
-  const listen = `127.0.0.1:${await freePort()}`;
-  const process = await makeOperator({ command: 'ai-gateway', args: ['--from', folder, '--listen', listen, ...args] });
-  onTestFinished(async () => {
-    await process.stop();
-    provider.close();
-  });
-  await process.start();
-  const openai = new OpenAI({ baseURL: `http://${listen}/v1`, apiKey: 'replace-with-a-random-key', maxRetries: 0 });
-  const status = () =>
-    openai.chat.completions.create(CHAT).then(
-      () => 200,
-      (error) => error.status,
-    );
-  return { provider, folder, edit, process, openai, status };
-}
+import { REPOSITORY } from './support/operator.ts';
 
 test('the examples are served, and follow edits, mistakes and deletions', async () => {
   const { folder, edit, process, openai, status } = await serveExamples();
@@ -59,7 +28,7 @@ test('the examples are served, and follow edits, mistakes and deletions', async 
 });
 
 test.each(['SIGTERM', 'SIGINT'] as const)('%s lets a stream end, then exits with 0', async (signal) => {
-  const { provider, process, openai } = await serveExamples('--shutdown-delay', '0s');
+  const { provider, process, openai } = await serveExamples({ args: ['--shutdown-delay', '0s'] });
   provider.onCall = (call) => call.write(word('one'));
   const stream = await openai.chat.completions.create({ ...CHAT, stream: true }).asResponse();
   const exited = process.stop(signal);
@@ -74,7 +43,7 @@ test.each([
   ['local', 200],
 ])('with Redis down from the start, --on-redis-down %s answers %d', async (mode, expected) => {
   const url = `redis://:redis-password@127.0.0.1:${await freePort()}`;
-  const { process, status } = await serveExamples('--redis-url', url, '--on-redis-down', mode);
+  const { process, status } = await serveExamples({ args: ['--redis-url', url, '--on-redis-down', mode] });
   await eventually(() => process.log().includes('Redis is unavailable'));
   expect(await status()).toBe(expected);
   expect(process.log()).not.toContain('redis-password');
@@ -88,6 +57,8 @@ test.each([
   [['--redis-url', ':redis-password@redis'], '--redis-url: must be a URL such as'],
   [['--on-redis-down', 'allow'], '--on-redis-down: must be one of refuse, local'],
   [['--max-body-bytes', '1MB'], '--max-body-bytes: must be a number of bytes'],
+  [['--max-buffered-bytes', '2000000'], '--max-buffered-bytes: must be at least twice --max-body-bytes'],
+  [['--response-retention', '0s'], '--response-retention: must be a duration'],
   [['--listen', '127.0.0.1:8000', '--http-listen', '127.0.0.1:8000'], '--http-listen: cannot listen on'],
 ])('%j exits at once and says why', async (args, message) => {
   const { code, stderr } = await runCli(['ai-gateway', '--from', join(REPOSITORY, 'examples/ai'), ...args]);

@@ -117,7 +117,7 @@ test('every metric and label that the alerts and the dashboard name is exported'
   const queries: string[] = [
     ...read('alerts.yaml').groups[0].rules.map(({ expr }: any) => expr),
     ...dashboard.panels.flatMap(({ targets }: any) => targets.map(({ expr }: any) => expr)),
-  ];
+  ].filter((query) => !query.includes('apisix_ai_')); // ai-chart.test.ts has those.
   const exported = Object.keys(await scrape());
   for (const query of queries) {
     const selectors = [...query.matchAll(/(\w+)\{(.*?)\}/g)];

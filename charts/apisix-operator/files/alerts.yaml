@@ -1,4 +1,4 @@
-# A Prometheus rule file. The chart replaces the job's name by its own.
+# A Prometheus rule file. The chart replaces the jobs' names by its own.
 groups:
   - name: apisix-operator
     rules:
@@ -44,3 +44,11 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "A certificate of {{ $labels.resource }} has under a week left."
+  - name: apisix-ai
+    rules:
+      - alert: ApisixAiKeyFailing
+        expr: max by (namespace, job, model, key, endpoint) (apisix_ai_key_resting{job="apisix-operator-ai"}) > 0
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: "The provider key {{ $labels.key }} of model {{ $labels.model }} keeps failing at {{ $labels.endpoint }}. The AI gateway's log says how."

@@ -11,6 +11,7 @@ export interface Consumer {
   /** `namespace/name`. */
   id: string;
   mayUse(model: string): boolean;
+  mayUseAny: boolean;
   quota: Quota | undefined;
 }
 
@@ -24,6 +25,7 @@ export function consumerOf(name: string, { ai }: ConsumerSpec, { id }: Reading):
   return {
     id,
     mayUse: (model) => allowed.has(model) || allowed.has('*'),
+    mayUseAny: allowed.size > 0,
     quota: quotaOf('consumer', id, `API key ID: ${name}`, ai?.rateLimit),
   };
 }

@@ -1,5 +1,5 @@
 import { isSameRef, type ModelSpec, type SecretKeyRef } from '../../api/model.ts';
-import { Pool, type PoolModel } from '../limiter/pool.ts';
+import { digest, Pool, type PoolModel } from '../limiter/pool.ts';
 import type { Pair } from '../limiter/types.ts';
 import { requestWindow, WINDOW_SECONDS, windowsOf } from '../limiter/windows.ts';
 import type { Store } from '../store/store.ts';
@@ -14,6 +14,7 @@ export interface Provider {
   redact: Redactor;
   /** Where a key came from, which is how logs speak of it. */
   sourceOf(key: string): string;
+  keyWith(keyDigest: string): string | undefined;
   /** When the spec's freeze on a pair ends: 0 if there is none, Infinity if it has no end. */
   frozenUntil(pair: Pair): number;
 }
@@ -38,12 +39,14 @@ export function providerOf(spec: ModelSpec, reading: Reading, store: Store): Pro
     model,
     until: until === undefined ? Number.POSITIVE_INFINITY : Date.parse(until),
   }));
+  const byDigest = new Map(keys.map((key) => [digest(key), key]));
   return {
     spec,
     url: new URL(spec.baseURL),
     pool: new Pool(store, reading.id, keys, spec.models.map(poolModel)),
     redact: redactorFor(keys),
     sourceOf: (key) => (sources.get(key) ?? []).map((ref) => `${ref.name}/${ref.key}`).join(),
+    keyWith: (keyDigest) => byDigest.get(keyDigest),
     frozenUntil: ({ key, model }) =>
       freezes
         .filter((freeze) => freeze.keys.includes(key) && (freeze.model ?? model) === model)

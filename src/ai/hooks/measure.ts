@@ -5,7 +5,8 @@ import type { Hook } from '../proxy/call.ts';
 export function measure(metrics: Metrics): Hook {
   return (call) =>
     ({ status }) => {
-      const { endpoint, usage, startedAt, firstEventAt } = call;
+      const { usage, startedAt, firstEventAt } = call;
+      const endpoint = call.route.endpoint.path;
       const model = call.model.name;
       if (status === 200) metrics.duration.observe({ model, endpoint }, (performance.now() - startedAt) / 1000);
       if (firstEventAt) metrics.firstEvent.observe({ model }, (firstEventAt - startedAt) / 1000);

@@ -1,8 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import type { Quota } from '../catalog/quota.ts';
-import type { Call, Hook } from '../proxy/call.ts';
-import { type ApiError, tooManyRequests } from '../proxy/errors.ts';
-import type { Reading, Store } from '../store/store.ts';
+import type { Hook } from '../proxy/call.ts';
+import { type ApiError, LIMITS_UNAVAILABLE, tooManyRequests } from '../proxy/errors.ts';
+import type { Standings } from '../proxy/standings.ts';
+import type { Admission, Reading, Slot, Store } from '../store/store.ts';
 
 /** A replica that dies holds its slots for at most this long. */
 export const SLOT_LEASE_MS = 10_000;
@@ -12,10 +13,10 @@ function withReadings({ windows }: Quota, readings: Reading[]): (Quota['windows'
   return windows.map((window, index) => ({ ...window, ...(readings[index] as Reading) }));
 }
 
-function show(call: Call, quota: Quota, readings: Reading[], only?: 'tokens'): void {
+function show(standings: Standings, quota: Quota, readings: Reading[], only?: 'tokens'): void {
   for (const { metric, unit, limit, used, resetMs } of withReadings(quota, readings)) {
     if (only && unit !== only) continue;
-    call.standings.set(`${quota.id} ${metric}`, { unit, limit, remaining: Math.max(0, limit - used), resetMs });
+    standings.set(`${quota.id} ${metric}`, { unit, limit, remaining: Math.max(0, limit - used), resetMs });
   }
 }
 
@@ -32,27 +33,50 @@ function refusal(quota: Quota, readings: Reading[]): ApiError {
 /** The store has reported the failure. The client still gets its answer, and the slot lapses. */
 function carryOn(): undefined {}
 
+function slotFor({ concurrency }: Quota, leaseMs: number): Slot | undefined {
+  return concurrency === undefined ? undefined : { id: randomUUID(), limit: concurrency, leaseMs };
+}
+
+function showAdmission(standings: Standings, quota: Quota, { readings, slotsInUse }: Admission): void {
+  show(standings, quota, readings);
+  const { concurrency: limit } = quota;
+  if (limit === undefined) return;
+  standings.set(`${quota.id} concurrency`, { unit: 'concurrent', limit, remaining: Math.max(0, limit - slotsInUse) });
+}
+
+/** Refuses as `rateLimit` would, but counts nothing, so it can run before the body is read. */
+export async function refuseIfSpent(quota: Quota | undefined, store: Store, standings: Standings): Promise<void> {
+  if (!quota) return;
+  const admission = await store.peek(quota, slotFor(quota, 0));
+  if (admission.admitted) return;
+  showAdmission(standings, quota, admission);
+  throw refusal(quota, admission.readings);
+}
+
 /** Before the call, counts a request and takes a slot. After it, counts the tokens and frees the slot. */
 export function rateLimit(whose: 'consumer' | 'model', store: Store, leaseMs = SLOT_LEASE_MS): Hook {
   return async (call) => {
     const { quota } = call[whose];
     if (!quota) return undefined;
-    const slot = quota.concurrency === undefined ? undefined : { id: randomUUID(), limit: quota.concurrency, leaseMs };
-    const { admitted, readings, slotsInUse } = await store.admit(quota, slot);
-    show(call, quota, readings);
-    if (slot) {
-      const remaining = Math.max(0, slot.limit - slotsInUse);
-      call.standings.set(`${quota.id} concurrency`, { unit: 'concurrent', limit: slot.limit, remaining });
-    }
-    if (!admitted) throw refusal(quota, readings);
+    const slot = slotFor(quota, leaseMs);
+    const askedAt = performance.now();
+    const admission = await store.admit(quota, slot);
+    showAdmission(call.standings, quota, admission);
+    if (!admission.admitted) throw refusal(quota, admission.readings);
 
     const renewal = slot && setInterval(() => store.renew(quota, slot).catch(carryOn), leaseMs / RENEWALS_PER_LEASE);
-    return async () => {
+    return async ({ code }) => {
       clearInterval(renewal);
+      if (code === LIMITS_UNAVAILABLE) {
+        // A later step met the outage. Only the windows that counted this request give it back.
+        const elapsedMs = performance.now() - askedAt;
+        const windows = withReadings(quota, admission.readings).filter(({ resetMs }) => resetMs > elapsedMs);
+        await store.refund({ id: quota.id, windows }).catch(carryOn);
+      }
       const tokens = call.usage ? call.usage.prompt + call.usage.completion : 0;
       if (!slot && (tokens === 0 || quota.windows.every(({ unit }) => unit !== 'tokens'))) return;
       const settled = await store.settle(quota, tokens, slot).catch(carryOn);
-      if (settled) show(call, quota, settled, 'tokens');
+      if (settled) show(call.standings, quota, settled, 'tokens');
     };
   };
 }

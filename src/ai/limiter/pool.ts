@@ -20,7 +20,8 @@ interface PairCounter extends Pair, Counter {
   readonly windows: readonly NamedWindow[];
 }
 
-function digest(key: string): string {
+/** Stands for a key wherever it is stored. */
+export function digest(key: string): string {
   return createHash('sha256').update(key).digest('hex').slice(0, 32);
 }
 

@@ -1,90 +1,93 @@
 import type { Dispatcher } from 'undici';
 import { asObject, type JsonObject } from '../../lib/json.ts';
+import type { StoredResponses } from '../apis/stored-responses.ts';
+import type { MemoryBudget } from '../body/budget.ts';
 import type { Provider } from '../catalog/provider.ts';
 import type { Pair } from '../limiter/types.ts';
-import { parseObject } from './body.ts';
+import { type Answer, readAnswer, readRefusal } from './answer.ts';
 import type { Call, Reply } from './call.ts';
-import { withMembers } from './members.ts';
+import type { Egress } from './egress.ts';
 import { relayStream } from './stream.ts';
-import { estimatedUsage, reportedUsage, textBytes } from './usage.ts';
 
-const LARGEST_ANSWER = 128 * 2 ** 20;
-/** Statuses below 500 that are about the key, the model or the provider, so that another pair may do better. */
-const NOT_THE_CLIENTS_FAULT = new Set([401, 402, 403, 404, 405, 407, 408, 410, 429]);
 /** Others could name the provider's account, or contradict the gateway's own limits. */
-const PASSED_HEADERS = ['content-type', 'x-request-id'];
-
-type Answer = Dispatcher.ResponseData;
-
-export class ProviderRefusal extends Error {
-  readonly status: number;
-  readonly headers: Answer['headers'];
-
-  constructor({ statusCode, headers }: Answer) {
-    super(`the provider answered ${statusCode}`);
-    this.status = statusCode;
-    this.headers = headers;
-  }
-}
+const PASSED_HEADERS = ['content-type', 'x-request-id', 'request-id'];
 
 export interface Outbound {
-  dispatcher: Dispatcher;
+  egress: Egress;
   timeoutMs: number;
+  budget: MemoryBudget;
+  stored: StoredResponses;
 }
 
-function usageRequest({ endpoint, body: { json } }: Call, { spec }: Provider): JsonObject | undefined {
-  const options = asObject(json.stream_options);
-  const wanted = endpoint === 'chat/completions' && json.stream === true && spec.streamUsage !== false;
-  return wanted && options.include_usage !== true ? { stream_options: { ...options, include_usage: true } } : undefined;
+function usageRequest({ route, body }: Call, { spec }: Provider): JsonObject | undefined {
+  if (!route.endpoint.hasStreamOptions || body?.value('stream') !== true || spec.streamUsage === false)
+    return undefined;
+  const options = asObject(body.value('stream_options'));
+  return options.include_usage === true ? undefined : { stream_options: { ...options, include_usage: true } };
 }
 
-async function readText(body: Answer['body']): Promise<string> {
-  const chunks: Buffer[] = [];
-  let size = 0;
-  for await (const chunk of body) {
-    size += chunk.length;
-    if (size > LARGEST_ANSWER) throw new Error(`the answer is larger than ${LARGEST_ANSWER} bytes`);
-    chunks.push(chunk);
-  }
-  return new TextDecoder().decode(Buffer.concat(chunks));
+function pathOf({ route, body }: Call, { url }: Provider): string {
+  const path = route.endpoint.path.replace('{id}', encodeURIComponent(route.id ?? ''));
+  // A request without a body has its options in the query.
+  const query = [url.search.slice(1), body ? '' : `${new URLSearchParams(route.query)}`].filter(Boolean).join('&');
+  return `${url.pathname.replace(/\/$/, '')}/${path}${query && `?${query}`}`;
 }
 
-/** Calls the provider with one pair. Throws unless the answer is one for the client. */
-export async function attempt(call: Call, provider: Provider, pair: Pair, outbound: Outbound): Promise<Reply> {
-  const { url, redact } = provider;
-  const askForUsage = usageRequest(call, provider);
-  const answer = await outbound.dispatcher.request({
-    method: 'POST',
-    origin: url.origin,
-    path: `${url.pathname.replace(/\/$/, '')}/${call.endpoint}${url.search}`,
-    headers: { authorization: `Bearer ${pair.key}`, 'content-type': 'application/json', 'accept-encoding': 'identity' },
-    body: withMembers(call.body.text, { model: pair.model, ...askForUsage }),
-    signal: call.signal,
-    headersTimeout: outbound.timeoutMs,
-    bodyTimeout: outbound.timeoutMs,
-  });
-  const { statusCode: status } = answer;
-  if (status >= 300 && (status < 400 || status >= 500 || NOT_THE_CLIENTS_FAULT.has(status))) {
-    answer.body.dump().catch(() => {});
-    throw new ProviderRefusal(answer);
-  }
+function requestOf(call: Call, provider: Provider, { key }: Pair, changes: JsonObject): Dispatcher.RequestOptions {
+  const { dialect, request, route, signal } = call;
+  const keyHeader = provider.spec.keyHeader ?? dialect.keyHeader;
+  const body = call.body?.with(changes);
+  return {
+    method: route.method,
+    origin: provider.url.origin,
+    path: pathOf(call, provider),
+    headers: {
+      ...dialect.passedHeaders(request.headers),
+      [keyHeader]: keyHeader === 'authorization' ? `Bearer ${key}` : key,
+      'accept-encoding': 'identity',
+      ...(body && { 'content-type': 'application/json', 'content-length': `${body.length}` }),
+    },
+    // undici documents iterables, but its types leave them out.
+    body: body?.content as Buffer | undefined,
+    signal,
+  };
+}
 
-  const headers: Record<string, string> = {};
+function passedHeaders({ headers }: Dispatcher.ResponseData, { redact }: Provider): Record<string, string> {
+  const passed: Record<string, string> = {};
   for (const name of PASSED_HEADERS) {
-    const value = `${answer.headers[name] ?? ''}`;
+    const value = `${headers[name] ?? ''}`;
     // Node throws on sending some characters that it can receive.
-    if (/^[ -~]+$/.test(value)) headers[name] = redact.error(value);
+    if (/^[ -~]+$/.test(value)) passed[name] = redact.error(value);
   }
-  if (status >= 400) return { status, headers, body: redact.error(await readText(answer.body)) };
-  if (headers['content-type']?.toLowerCase().startsWith('text/event-stream')) {
-    const relay = { headers, redact, hideUsage: askForUsage !== undefined, stallMs: outbound.timeoutMs };
-    await relayStream(call, answer.body, relay);
-    return { status, headers, body: '' };
-  }
+  return passed;
+}
 
-  const text = await readText(answer.body);
-  const json = parseObject(text);
-  if (!json) throw new Error('the answer is not a JSON object; check spec.baseURL');
-  call.usage = reportedUsage(json) ?? estimatedUsage(call.body.json, textBytes(json.choices));
-  return { status, headers, body: redact[json.error ? 'error' : 'answer'](text) };
+/** Calls the provider with one pair, and throws if that fails. `onAnswering` is told of a stream's first event. */
+export async function attempt(
+  call: Call,
+  provider: Provider,
+  pair: Pair,
+  { egress, timeoutMs, budget, stored }: Outbound,
+  onAnswering: () => void,
+): Promise<Reply> {
+  const askForUsage = usageRequest(call, provider);
+  const isStored = call.route.endpoint.followsUp && call.body?.value('store') !== false;
+  const source = await egress.dispatcherFor(provider.url).request({
+    ...requestOf(call, provider, pair, { model: pair.model, ...askForUsage }),
+    headersTimeout: timeoutMs,
+    bodyTimeout: timeoutMs,
+  });
+  const answer: Answer = {
+    source,
+    headers: passedHeaders(source, provider),
+    redact: provider.redact,
+    recordIds: isStored ? stored.recorder(call, pair.key) : undefined,
+  };
+  if (source.statusCode >= 300) throw await readRefusal(answer);
+  if (answer.headers['content-type']?.toLowerCase().startsWith('text/event-stream')) {
+    await relayStream(call, answer, { hideUsage: askForUsage !== undefined, timeoutMs, onAnswering });
+    return { status: source.statusCode, headers: {}, body: '' };
+  }
+  return readAnswer(call, answer, budget);
 }

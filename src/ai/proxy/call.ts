@@ -1,33 +1,46 @@
-import type { ServerResponse } from 'node:http';
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { Dialect } from '../apis/dialect.ts';
+import type { Route } from '../apis/endpoints.ts';
+import type { JsonBody } from '../body/json-body.ts';
 import type { Model } from '../catalog/catalog.ts';
 import type { Consumer } from '../catalog/consumer.ts';
-import type { RequestBody } from './body.ts';
 import type { Standings } from './standings.ts';
 import type { TokenUsage } from './usage.ts';
 
-export type Endpoint = 'chat/completions' | 'embeddings';
-
-/** One authenticated request for a model that exists. */
-export interface Call {
-  readonly endpoint: Endpoint;
-  readonly consumer: Consumer;
-  readonly model: Model;
-  readonly body: RequestBody;
+/** One request and its answer, before anything is known of them. */
+export interface Exchange {
+  readonly request: IncomingMessage;
   readonly response: ServerResponse;
+  readonly dialect: Dialect;
   /** Aborted when the client hangs up. */
   readonly signal: AbortSignal;
   readonly standings: Standings;
   /** By `performance.now()`. */
   readonly startedAt: number;
+  /** Takes what to release once the answer has left, or the client has. */
+  atEnd(release: () => void): void;
+}
+
+/** One authenticated request for a model that exists. */
+export interface Call extends Exchange {
+  readonly route: Route;
+  readonly consumer: Consumer;
+  readonly model: Model;
+  /** Released as soon as no other pair can be tried. */
+  readonly body?: JsonBody;
+  /** The only provider key that can answer, since it holds what the request names. */
+  pinnedKey?: string | undefined;
   firstEventAt?: number;
   usage?: TokenUsage | undefined;
 }
 
-/** What is still to be sent once the post-call hooks have run. Of a stream, that is nothing but its end. */
+/** What is still to be sent once the post-call hooks have run. Of a stream that went well, that is nothing but its end. */
 export interface Reply {
   status: number;
   headers: Record<string, string>;
-  body: string;
+  body: string | Buffer;
+  /** Set on the gateway's own errors. */
+  code?: string;
 }
 
 /**

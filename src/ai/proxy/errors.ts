@@ -1,11 +1,9 @@
-function typeOf(status: number): string {
-  if (status === 401) return 'authentication_error';
-  if (status === 403) return 'permission_error';
-  if (status === 429) return 'rate_limit_error';
-  return status < 500 ? 'invalid_request_error' : 'server_error';
-}
+/** The official clients sleep for as long as Retry-After says, and their callers with them. */
+const LONGEST_RETRY_SECONDS = 60;
 
-/** Ends a call with an error in OpenAI's format. */
+export const LIMITS_UNAVAILABLE = 'limits_unavailable';
+
+/** Ends a call with an error, which is sent in the format of the client's API. */
 export class ApiError extends Error {
   readonly status: number;
   readonly code: string;
@@ -17,18 +15,19 @@ export class ApiError extends Error {
     this.code = code;
     this.headers = headers;
   }
-
-  get body(): string {
-    return JSON.stringify({ error: { message: this.message, type: typeOf(this.status), code: this.code } });
-  }
 }
 
 export function wholeSeconds(ms: number): number {
   return Math.max(1, Math.ceil(ms / 1000));
 }
 
+export function comeBackIn(ms: number): Record<string, string> {
+  const seconds = wholeSeconds(ms);
+  return { 'retry-after': `${seconds}`, ...(seconds > LONGEST_RETRY_SECONDS && { 'x-should-retry': 'false' }) };
+}
+
 export function tooManyRequests(code: string, message: string, waitMs: number): ApiError {
-  return new ApiError(429, code, message, { 'retry-after': `${wholeSeconds(waitMs)}` });
+  return new ApiError(429, code, message, comeBackIn(waitMs));
 }
 
 /** Nobody receives this; the status, borrowed from nginx, is for the metrics. */

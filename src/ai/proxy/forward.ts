@@ -1,53 +1,32 @@
 import { type Log, messageOf } from '../../lib/log.ts';
 import type { Provider } from '../catalog/provider.ts';
-import { isSamePair } from '../limiter/pool.ts';
-import type { Grant, Pair } from '../limiter/types.ts';
 import type { Metrics } from '../metrics.ts';
-import { attempt, type Outbound, ProviderRefusal } from './attempt.ts';
+import { attempt, type Outbound } from './attempt.ts';
 import type { Call, Reply } from './call.ts';
 import { ApiError, clientGone, tooManyRequests } from './errors.ts';
+import { Failover } from './failover.ts';
+import type { Health } from './health.ts';
+import { type Fault, ProviderRefusal } from './refusal.ts';
 import { estimatedUsage } from './usage.ts';
 
 export interface Forwarding extends Outbound {
   log: Log;
   metrics: Metrics;
+  health: Health;
 }
 
-/** The pairs that one call has tried, and why the next cannot be had. */
-class Rotation {
-  readonly #provider: Provider;
-  readonly #tried: Pair[] = [];
-  /** Until the first pair that was passed over can be used. */
-  waitMs = Number.POSITIVE_INFINITY;
-
-  constructor(provider: Provider) {
-    this.#provider = provider;
-  }
-
-  async next(): Promise<Grant | undefined> {
-    const { pool, spec, frozenUntil } = this.#provider;
-    const { keyStrategy, modelStrategy, borrowing: borrow = false } = spec;
-    const skip = (pair: Pair): boolean => {
-      const frozenMs = frozenUntil(pair) - Date.now();
-      if (frozenMs > 0) this.waitMs = Math.min(this.waitMs, frozenMs);
-      return frozenMs > 0 || this.#tried.some((other) => isSamePair(pair, other));
-    };
-    const { grants, waitMs } = await pool.draw({ size: 1, borrow, skip, keyStrategy, modelStrategy });
-    if (waitMs > 0) this.waitMs = Math.min(this.waitMs, waitMs);
-    this.#tried.push(...grants);
-    return grants[0];
-  }
-
-  async freeze(pair: Pair, refusal: ProviderRefusal): Promise<void> {
-    this.waitMs = Math.min(this.waitMs, await this.#provider.pool.observe(pair, refusal));
-  }
-}
+const OUTCOMES: Record<Fault, string> = {
+  client: 'answered',
+  'rate limit': 'rate_limited',
+  'token limit': 'rate_limited',
+  provider: 'failed',
+};
 
 /** Says what kind of failure it was and no more: the provider's own words may hold part of a key or an address. */
 function providerFailed(model: string, error: unknown): ApiError {
   const subject = `The provider of model '${model}'`;
   if (error instanceof ProviderRefusal)
-    return new ApiError(502, 'provider_error', `${subject} answered ${error.status}`);
+    return new ApiError(502, 'provider_error', `${subject} answered ${error.reply.status}`);
   const timedOut = String((error as NodeJS.ErrnoException).code).endsWith('_TIMEOUT');
   if (timedOut) return new ApiError(504, 'provider_timeout', `${subject} did not answer in time`);
   return new ApiError(502, 'provider_error', `${subject} gave no complete answer`);
@@ -57,37 +36,71 @@ function unavailable(model: string, reason: string): ApiError {
   return new ApiError(503, 'model_unavailable', `Model '${model}' is unavailable: ${reason}`);
 }
 
-/** Tries each pair that has room, at most once, until one answers or something has been sent to the client. */
-export async function forward(call: Call, forwarding: Forwarding): Promise<Reply> {
-  const { name: model, provider } = call.model;
-  if (!provider) throw unavailable(model, 'it has no valid spec or no provider key');
-  const rotation = new Rotation(provider);
-  let failure: ApiError | undefined;
+function faultOf(error: unknown, { pinnedKey }: Call): Fault {
+  if (!(error instanceof ProviderRefusal)) return 'provider';
+  // What the request names has expired there, or was deleted.
+  return pinnedKey && error.reply.status === 404 ? 'client' : error.fault;
+}
 
-  for (let pair = await rotation.next(); pair; pair = await rotation.next()) {
-    const labels = { model, provider_model: pair.model, key: provider.sourceOf(pair.key) };
-    const record = (outcome: string) => forwarding.metrics.providerCalls.inc({ ...labels, outcome });
+async function tryPairs(call: Call, provider: Provider, failover: Failover, forwarding: Forwarding): Promise<Reply> {
+  const { log, metrics, health } = forwarding;
+  const model = call.model.name;
+  let failure: ApiError | undefined;
+  let tooLarge: Reply | undefined;
+
+  for (let target = await failover.next(); target; target = await failover.next()) {
+    const { endpoint, ...labels } = target.labels;
+    const record = (outcome: string) => metrics.providerCalls.inc({ ...labels, outcome });
+    const answered = health.answered.bind(health, target);
     if (call.signal.aborted) throw clientGone();
     try {
-      const reply = await attempt(call, provider, pair, forwarding);
+      const reply = await attempt(call, provider, target.pair, forwarding, answered);
+      if (!call.firstEventAt) answered();
       record('answered');
       return reply;
     } catch (error) {
-      if (call.signal.aborted) {
+      if (call.signal.aborted || error instanceof ApiError) {
         record('cancelled');
-        call.usage ??= estimatedUsage(call.body.json, 0);
-        throw clientGone();
+        call.usage ??= estimatedUsage(call.body, 0);
+        throw call.signal.aborted ? clientGone() : error;
       }
-      forwarding.log.warn({ ...labels, error: provider.redact.error(messageOf(error)) }, 'a provider call failed');
-      const limited = error instanceof ProviderRefusal && error.status === 429;
-      record(limited ? 'rate_limited' : 'failed');
-      if (limited) await rotation.freeze(pair, error);
-      else failure = providerFailed(model, error);
-      if (call.response.headersSent) break;
+      const refusal = error instanceof ProviderRefusal ? error : undefined;
+      const fault = faultOf(error, call);
+      record(OUTCOMES[fault]);
+      if (refusal && fault === 'client') {
+        answered();
+        return refusal.reply;
+      }
+      const cause = provider.redact.error(messageOf(error));
+      log.warn({ ...labels, endpoint, error: cause }, 'a provider call failed');
+      if (fault === 'provider') {
+        health.failed(target, cause);
+        failure = providerFailed(model, error);
+      } else if (refusal && fault === 'rate limit') await failover.freeze(target.pair, refusal);
+      // The pair is not frozen: it has room for everyone else's smaller requests.
+      else tooLarge = refusal?.reply;
+      if (call.firstEventAt && refusal) return refusal.reply;
+      if (call.firstEventAt) break;
     }
   }
   if (failure) throw failure;
-  if (rotation.waitMs === Number.POSITIVE_INFINITY) throw unavailable(model, 'every provider key is frozen');
-  const message = `Rate limit exceeded for model '${model}'. Every provider key is at its limit or frozen`;
-  throw tooManyRequests('rate_limit_exceeded', message, rotation.waitMs);
+  if (failover.waitMs < Number.POSITIVE_INFINITY) {
+    const keys = call.pinnedKey ? 'The provider key that holds the earlier response is' : 'Every provider key is';
+    const message = `Rate limit exceeded for model '${model}'. ${keys} at its limit or frozen`;
+    throw tooManyRequests('rate_limit_exceeded', message, failover.waitMs);
+  }
+  if (tooLarge) return tooLarge;
+  throw unavailable(model, 'every provider key that could answer is frozen');
+}
+
+/** Tries each pair that has room, at most once, until one answers or an event has been sent to the client. */
+export async function forward(call: Call, forwarding: Forwarding): Promise<Reply> {
+  const { name, provider } = call.model;
+  if (!provider) throw unavailable(name, 'it has no valid spec or no provider key');
+  const failover = new Failover(call, provider, forwarding.health);
+  try {
+    return await tryPairs(call, provider, failover, forwarding);
+  } finally {
+    failover.giveBackProbes();
+  }
 }

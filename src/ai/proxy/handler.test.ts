@@ -29,6 +29,27 @@ test('lists the models that the key may use', async () => {
   await expect(names('wrong')).rejects.toMatchObject({ status: 401 });
 });
 
+test('describes a model that the key may use, and knows of no other', async () => {
+  const { openai, url } = await startGateway({ more: [model(NOWHERE, { name: 'org/big:1' }, { name: 'other' })] });
+  const bob = openai.withOptions({ apiKey: 'bob-key' });
+  expect(await bob.models.retrieve('org/big:1')).toMatchObject({ id: 'org/big:1', object: 'model' });
+  expect((await fetch(`${url}/v1/models/org/big:1`, { headers: { 'x-api-key': 'bob-key' } })).status).toBe(200);
+  for (const name of ['org/big:1', 'absent', '%']) {
+    await expect(openai.models.retrieve(name)).rejects.toMatchObject({ status: 404, code: 'model_not_found' });
+  }
+});
+
+test('tells the official client not to sleep through a long wait, and leaves a short one to it', async () => {
+  const { openai, chat, apply, metrics } = await startGateway({ alice: { rpd: 0 } });
+  await expect(openai.withOptions({ maxRetries: 2 }).chat.completions.create(CHAT)).rejects.toMatchObject({
+    status: 429,
+  });
+  expect(await metrics()).toContain('status="429"} 1');
+  apply({ alice: { rpm: 0 } });
+  const { headers } = await chat();
+  expect([headers.get('retry-after'), headers.get('x-should-retry')]).toEqual(['60', null]);
+});
+
 test.each<[string, number, string, object, object?]>([
   ['no key', 401, 'invalid_api_key', {}, { headers: {} }],
   ['a wrong key', 401, 'invalid_api_key', {}, { key: 'alice-key2' }],
@@ -41,7 +62,7 @@ test.each<[string, number, string, object, object?]>([
   ['JSON that is no object', 400, 'invalid_json', {}, { body: 'null' }],
   ['Latin-1', 400, 'invalid_json', {}, { body: Buffer.from('{"model":"chat","user":"é"}', 'latin1') }],
   ['stream options that are no object', 400, 'invalid_stream_options', { stream_options: true }],
-  ['stream options nested without end', 400, 'invalid_stream_options', {}, { body: DEEP_OPTIONS }],
+  ['stream options nested without end', 400, 'request_too_complex', {}, { body: DEEP_OPTIONS }],
   ['a model that is not allowed', 403, 'model_not_allowed', { model: 'keyless' }],
   ['a consumer without spec.ai', 403, 'model_not_allowed', {}, { key: 'carol-key' }],
   ['another method', 405, 'method_not_allowed', {}, { method: 'PUT' }],

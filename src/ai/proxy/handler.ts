@@ -1,40 +1,47 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import { isObject } from '../../lib/json.ts';
+import { type Route, routeOf } from '../apis/endpoints.ts';
+import { describeModels, modelNotFound } from '../apis/models.ts';
+import { notStored } from '../apis/stored-responses.ts';
+import { JsonBody } from '../body/json-body.ts';
+import { readBody, tooLarge } from '../body/read.ts';
 import type { Catalog, Model } from '../catalog/catalog.ts';
 import type { Consumer } from '../catalog/consumer.ts';
-import { readBody } from './body.ts';
-import type { Endpoint, Hook, Reply } from './call.ts';
-import { ApiError } from './errors.ts';
+import { modelNotAllowed } from '../hooks/allowed-models.ts';
+import { keyOf } from '../hooks/follow-ups.ts';
+import { refuseIfSpent } from '../hooks/rate-limit.ts';
+import type { Store } from '../store/store.ts';
+import type { Call, Exchange, Hook, Reply } from './call.ts';
+import { ApiError, comeBackIn } from './errors.ts';
+import { runExchange } from './exchange.ts';
 import type { Forwarding } from './forward.ts';
-import { errorReply, runPipeline } from './pipeline.ts';
-import { Standings } from './standings.ts';
+import { errorReply, jsonReply, runPipeline } from './pipeline.ts';
+
+/** About what the sockets and state of a request take. It bounds their number. */
+const REQUEST_BYTES = 32 * 1024;
+/** Reading a body up to this size costs less than a trip to Redis. */
+const SMALL_BODY = 64 * 1024;
 
 export interface ProxyOptions extends Forwarding {
   /** Undefined until the models and consumers have all been read. */
   catalog(): Catalog | undefined;
   hooks: readonly Hook[];
+  store: Store;
   maxBodyBytes: number;
 }
 
-const ENDPOINTS = new Map<string, Endpoint | 'models'>([
-  ['/v1/chat/completions', 'chat/completions'],
-  ['/v1/embeddings', 'embeddings'],
-  ['/v1/models', 'models'],
-]);
-
-function route({ method, url = '' }: IncomingMessage): Endpoint | 'models' {
-  const endpoint = ENDPOINTS.get(url.split('?', 1)[0] ?? '');
-  if (!endpoint) throw new ApiError(404, 'unknown_url', `Unknown URL; use one of ${[...ENDPOINTS.keys()].join(', ')}`);
-  const allow = endpoint === 'models' ? 'GET' : 'POST';
-  if (method !== allow) throw new ApiError(405, 'method_not_allowed', `Use ${allow} for this URL`, { allow });
-  return endpoint;
-}
+/** A request whose URL and key are good. */
+type Visit = Exchange & { route: Route; consumer: Consumer };
 
 function authenticate({ headers }: IncomingMessage, catalog: Catalog): Consumer {
-  const key = /^Bearer +(\S+)$/i.exec(headers.authorization ?? '')?.[1];
-  const consumer = key && catalog.consumerWith(key);
+  const bearer = /^Bearer +(\S+)$/i.exec(headers.authorization ?? '')?.[1];
+  const keys = [bearer, headers['x-api-key']].filter((key) => typeof key === 'string');
+  const consumer = keys.map((key) => catalog.consumerWith(key)).find(Boolean);
   if (consumer) return consumer;
-  const message = key ? 'Invalid API key' : 'Missing API key; send it as "Authorization: Bearer <key>"';
-  throw new ApiError(401, 'invalid_api_key', message, { 'www-authenticate': 'Bearer' });
+  const missing = 'Missing API key; send it as "Authorization: Bearer <key>" or "x-api-key: <key>"';
+  throw new ApiError(401, 'invalid_api_key', keys.length > 0 ? 'Invalid API key' : missing, {
+    'www-authenticate': 'Bearer',
+  });
 }
 
 function findModel(name: unknown, catalog: Catalog): Model {
@@ -42,47 +49,70 @@ function findModel(name: unknown, catalog: Catalog): Model {
     throw new ApiError(400, 'missing_model', 'The request needs the field "model"; /v1/models lists the names');
   }
   const model = catalog.models.get(name);
-  if (model) return model;
-  throw new ApiError(400, 'model_not_found', `Model '${name.slice(0, 253)}' not found; /v1/models lists the names`);
+  if (!model) throw modelNotFound(400, name);
+  return model;
 }
 
-function listModels(consumer: Consumer, catalog: Catalog): Reply {
-  const data = [...catalog.models.values()]
-    .filter(({ name }) => consumer.mayUse(name))
-    .map(({ name, createdSeconds }) => ({ id: name, object: 'model', created: createdSeconds, owned_by: 'apisix' }));
-  return {
-    status: 200,
-    headers: { 'content-type': 'application/json' },
-    body: JSON.stringify({ object: 'list', data }),
-  };
+/** Whatever can be refused without the body is refused before it is read. */
+async function callWithBody(visit: Visit, catalog: Catalog, options: ProxyOptions): Promise<Call> {
+  const { request, response, consumer, route } = visit;
+  const { maxBodyBytes, budget, store } = options;
+  const stated = Number(request.headers['content-length'] ?? Number.NaN);
+  if (stated > maxBodyBytes) throw tooLarge(maxBodyBytes);
+  if (Number.isNaN(stated) || stated > SMALL_BODY) {
+    if (!consumer.mayUseAny) throw modelNotAllowed('any model');
+    await refuseIfSpent(consumer.quota, store, visit.standings);
+  }
+
+  const allowance = budget.allowance(consumer.id, 'request');
+  allowance.growTo(stated || 0);
+  const body = new JsonBody(allowance, stated || maxBodyBytes, route.endpoint.followsUp && 'input');
+  visit.atEnd(() => body.release());
+  if (request.headers.expect) response.writeContinue();
+  await readBody(request, body, maxBodyBytes);
+
+  // The gateway adds to this field, and must not take its own failure at that for the provider's.
+  if (!isObject(body.value('stream_options') ?? {})) {
+    const message = '"stream_options" must be an object such as {"include_usage": true}';
+    throw new ApiError(400, 'invalid_stream_options', message);
+  }
+  return { ...visit, body, model: findModel(body.value('model'), catalog) };
+}
+
+async function callForStored(visit: Visit, catalog: Catalog, { stored }: ProxyOptions): Promise<Call> {
+  const { id = '' } = visit.route;
+  const [origin] = await stored.originsOf([id]);
+  const model = origin && catalog.models.get(origin.model);
+  if (origin?.consumer !== visit.consumer.id || !model) throw notStored(id);
+  return { ...visit, model, pinnedKey: keyOf(origin, model) };
 }
 
 /** Answers one request to the public listener. Resolves once its counts are settled, and never rejects. */
 export async function handle(request: IncomingMessage, response: ServerResponse, options: ProxyOptions): Promise<void> {
-  const startedAt = performance.now();
-  const hangUp = new AbortController();
-  response.once('close', () => response.writableEnded || hangUp.abort());
   // Only names from the catalog become labels, so clients cannot make the metrics grow.
   const labels = { endpoint: '', consumer: '', model: '' };
 
-  const answer = async (): Promise<Reply> => {
-    const endpoint = route(request);
-    labels.endpoint = endpoint;
+  const answer = async (exchange: Exchange): Promise<Reply> => {
+    const route = routeOf(request);
+    const { path, subject } = route.endpoint;
+    labels.endpoint = path;
     const catalog = options.catalog();
-    if (!catalog) throw new ApiError(503, 'not_ready', 'The AI gateway is starting', { 'retry-after': '1' });
+    if (!catalog) throw new ApiError(503, 'not_ready', 'The AI gateway is starting', comeBackIn(0));
     const consumer = authenticate(request, catalog);
     labels.consumer = consumer.id;
-    if (endpoint === 'models') return listModels(consumer, catalog);
-    const body = await readBody(request, options.maxBodyBytes);
-    const model = findModel(body.json.model, catalog);
-    labels.model = model.name;
-    const standings = new Standings();
-    const call = { endpoint, consumer, model, body, response, signal: hangUp.signal, standings, startedAt };
+    if (subject === 'catalog') return jsonReply(200, describeModels(catalog, consumer, exchange.dialect, route.id));
+
+    const place = options.budget.allowance(consumer.id, 'request');
+    place.growTo(REQUEST_BYTES);
+    exchange.atEnd(place.close);
+    const prepare = subject === 'body' ? callWithBody : callForStored;
+    const call = await prepare({ ...exchange, route, consumer }, catalog, options);
+    labels.model = call.model.name;
     return runPipeline(call, options.hooks, options);
   };
 
-  const { status, headers, body } = await answer().catch((error) => errorReply(error, response, options.log));
-  if (!response.headersSent) response.writeHead(status, { ...headers, 'content-length': Buffer.byteLength(body) });
-  response.end(body);
+  const { status } = await runExchange(request, response, (exchange) =>
+    answer(exchange).catch((error) => errorReply(error, exchange.dialect, options.log)),
+  );
   options.metrics.requests.inc({ ...labels, status });
 }

@@ -83,11 +83,19 @@ export class RedisStore implements Store {
   }
 
   async remember(ids: readonly string[], note: string, ms: number): Promise<void> {
-    await this.#run(REMEMBER, ids.map((id) => this.#key({ id })), [note, `${ms}`]);
+    await this.#run(
+      REMEMBER,
+      ids.map((id) => this.#key({ id })),
+      [note, `${ms}`],
+    );
   }
 
   async recall(ids: readonly string[]): Promise<(string | undefined)[]> {
-    const notes = await this.#run<string[]>(RECALL, ids.map((id) => this.#key({ id })), []);
+    const notes = await this.#run<string[]>(
+      RECALL,
+      ids.map((id) => this.#key({ id })),
+      [],
+    );
     return notes.map((note) => note || undefined);
   }
 

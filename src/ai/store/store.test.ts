@@ -28,6 +28,22 @@ describe.each(['memory', 'redis'])('the %s store', (kind) => {
   const granted = async (one: Counter, borrow = false) => (await take(one, borrow)).taken.length === 1;
   const admitted = async (...args: Parameters<Store['admit']>) => (await stores[kind].admit(...args)).admitted;
 
+  test('a peek counts nothing, and a refund gives back no more than was counted', async () => {
+    const one = counter(requests(1));
+    const peek = async () => (await stores[kind].peek(one, slot('peek', 1))).admitted;
+    expect([await peek(), await peek(), await admitted(one), await peek()]).toEqual([true, true, true, false]);
+    await stores[kind].refund(one);
+    await stores[kind].refund(one);
+    expect([await admitted(one), await admitted(one)]).toEqual([true, false]);
+  });
+
+  test('keeps the first note under an id, for its time', async () => {
+    const [lasting, brief] = [counter().id, counter().id];
+    await stores[kind].remember([lasting], 'first', MINUTE);
+    await stores[kind].remember([lasting, brief], 'second', 1);
+    await expect.poll(() => stores[kind].recall([lasting, brief]), patiently).toEqual(['first', undefined]);
+  });
+
   test('reopens a short window while the long one keeps its count', async () => {
     const pair = counter(requests(1, 100), requests(2));
     expect((await stores[kind].take([pair], [[0], [0]], false)).taken).toHaveLength(1);

@@ -1,6 +1,7 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { startCluster, startSentinel } from '../testing/redis-groups.ts';
 import { startGateway } from '../testing/gateway.ts';
+import { consumer } from '../testing/manifests.ts';
+import { startCluster, startSentinel } from '../testing/redis-groups.ts';
 import { openStore } from './open.ts';
 import { RedisUnavailableError } from './options.ts';
 import { counterId, type Store } from './store.ts';
@@ -49,18 +50,19 @@ test('a cluster holds limits exactly on every node, and keeps them when a primar
 test("a request that is refused because its model's node hangs costs the consumer nothing", async () => {
   const { url, primaries } = await startCluster();
   const nodeOf = async (id: string) =>
-    primaries[Math.floor((await primaries[0].client.cluster('KEYSLOT', counterId('any', id))) / 5462)];
-  const [consumerNode, modelNode] = [await nodeOf('default/alice'), await nodeOf('default/chat')];
-  expect(consumerNode).not.toBe(modelNode);
+    Math.floor((await primaries[0].client.cluster('KEYSLOT', counterId('any', id))) / 5462);
+  const modelNode = primaries[await nodeOf('default/chat')];
+  expect(await nodeOf('default/erin')).not.toBe(await nodeOf('default/chat'));
   // The cluster is not to notice, or it would refuse on every node.
   for (const { client } of primaries) await client.config('SET', 'cluster-node-timeout', '60000');
   const models = [{ name: 'small', limits: { day: 2 } }];
-  const { statuses, pairs } = await startGateway({ alice: { rpd: 2 }, model: { models } }, { redis: url });
-  expect(await statuses(1)).toEqual([200]);
+  const more = [consumer('erin', { ai: { allowedModels: ['chat'], rateLimit: { rpd: 2 } } })];
+  const { statuses, pairs } = await startGateway({ more, model: { models } }, { redis: url });
+  expect(await statuses(1, 'erin-key')).toEqual([200]);
   modelNode.signal('SIGSTOP');
-  expect(await statuses(1)).toEqual([503]);
+  expect(await statuses(1, 'erin-key')).toEqual([503]);
   modelNode.signal('SIGCONT');
-  expect(await statuses(2)).toEqual([200, 429]);
+  expect(await statuses(2, 'erin-key')).toEqual([200, 429]);
   expect(pairs()).toEqual(['first/small', 'first/small']);
 });
 

@@ -33,7 +33,16 @@ export async function startGateway(specs: Specs = {}, options: Partial<GatewayOp
   const provider = await startProvider();
   const logs: string[] = [];
   const log = pino({ level: 'trace' }, { write: (line) => logs.push(line) });
-  const gateway = new Gateway({ log, ingressClass: 'apisix', maxBodyBytes: 1e6, providerTimeoutMs: 9000, ...options });
+  const gateway = new Gateway({
+    log,
+    ingressClass: 'apisix',
+    maxBodyBytes: 1e6,
+    maxBufferedBytes: 1e8,
+    providerTimeoutMs: 9000,
+    responseRetentionMs: 600_000,
+    environment: {},
+    ...options,
+  });
   const anyPort = { host: '127.0.0.1', port: 0 };
   const url = `http://127.0.0.1:${(await gateway.proxy.listen(anyPort)).port}`;
   const probesUrl = `http://127.0.0.1:${(await listen(gateway.probes, anyPort, '--http-listen')).port}`;

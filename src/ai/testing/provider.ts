@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { createServer, type IncomingHttpHeaders, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { text } from 'node:stream/consumers';
+import { answerMessages, answerResponses } from './other-apis.ts';
 
 export const USAGE = { prompt_tokens: 10, completion_tokens: 20, total_tokens: 30 };
 
@@ -21,8 +22,8 @@ export class ProviderCall {
     readonly text: string,
     readonly response: ServerResponse,
   ) {
-    this.key = headers.authorization.replace('Bearer ', '');
-    this.body = JSON.parse(text);
+    this.key = headers.authorization?.replace('Bearer ', '') ?? `${headers['x-api-key']}`;
+    this.body = JSON.parse(text || '{}');
     response.once('close', () => {
       this.cancelled = !response.writableEnded;
     });
@@ -42,10 +43,12 @@ export class ProviderCall {
     this.response.end(event('[DONE]'));
   }
 
-  /** Answers as OpenAI would. */
+  /** Answers as OpenAI or Anthropic would. */
   answer() {
     const { model, stream } = this.body;
-    if (stream) {
+    if (this.url.includes('/responses')) answerResponses(this);
+    else if (this.url.includes('/messages')) answerMessages(this);
+    else if (stream) {
       this.write(word('Hello') + word(' there'));
       this.endStream();
     } else if (this.url.includes('/embeddings')) {
@@ -60,7 +63,7 @@ export class ProviderCall {
   }
 }
 
-/** An OpenAI-compatible provider on loopback. Replace `onCall` to make it slow or faulty. */
+/** A provider on loopback. Replace `onCall` to make it slow or faulty. */
 export async function startProvider() {
   const server = createServer(async (request, response) => {
     const call = new ProviderCall(request.url, request.headers, await text(request), response);

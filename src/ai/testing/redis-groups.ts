@@ -77,7 +77,9 @@ export async function startSentinel() {
   writeFileSync(file, settings.join('\n'));
   const server = await startRedisWith((port) => [file, '--sentinel', '--bind', '127.0.0.1', '--port', `${port}`]);
   const { client, port } = withClient(server, 'watcher');
-  await expect.poll(async () => `${await client.call('SENTINEL', 'REPLICAS', 'main')}`, patiently).toContain('status,ok');
+  await expect
+    .poll(async () => `${await client.call('SENTINEL', 'REPLICAS', 'main')}`, patiently)
+    .toContain('status,ok');
   const parameters = `master=main&sentinelPassword=watcher&node=127.0.0.1:${port}`;
   return { url: `redis+sentinel://${LOGIN}127.0.0.1:${await freePort()}/2?${parameters}`, primary, replica };
 }
