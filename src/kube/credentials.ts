@@ -67,8 +67,13 @@ export class CredentialSource {
         if (token) headers.Authorization = `Bearer ${token}`;
         if (cert && key) Object.assign(tls, { cert, key });
       } else if (authProvider) {
-        const { OpenIDConnectAuth } = await import('@kubernetes/client-node/dist/oidc_auth.js');
-        await new OpenIDConnectAuth().applyAuthentication({ name: '', authProvider }, { headers });
+        const { KubeConfig } = await import('@kubernetes/client-node');
+        const config = new KubeConfig();
+        config.loadFromClusterAndUser(
+          { name: 'any', server: 'https://any.invalid', skipTLSVerify: false },
+          { name: 'any', authProvider },
+        );
+        await config.applyToHTTPSOptions({ headers });
       }
     } catch (error) {
       const plugin = exec?.command ?? authProvider?.name;

@@ -89,6 +89,10 @@ export class Reconciler implements View {
       for (const { version } of this.desired.membersOf(group)) this.queue(version.key);
       for (const member of this.liveState.membersOf(group)) this.queue(member);
     }
+    // Whether an earlier version protects enough may depend on its shared plugins.
+    if (/^(plugin_configs|consumer_groups)\//.test(key))
+      for (const user of [...this.desired.referrersOf(key), ...this.liveState.referrersOf(key)])
+        if (this.outcomes.has(user)) this.queue(user);
     if (wanted && closes(wanted)) for (const strayed of this.fallout.strayed) this.queue(strayed);
     this.observer.woken();
   }
@@ -100,7 +104,7 @@ export class Reconciler implements View {
   }
 
   /** Gives every key that failed another try. What was refused for good is sent again only with `lastingToo`. */
-  retryTroubled(lastingToo = false): void {
+  retryFailed(lastingToo = false): void {
     this.refusals.forgive(lastingToo);
     for (const key of this.outcomes.keys()) this.enqueue(key);
   }
@@ -128,7 +132,7 @@ export class Reconciler implements View {
     // Someone else's new object may take the traffic of any of ours.
     if (this.abilities === undefined || changed.some(([, found]) => isOthers(found)))
       for (const key of this.desired.keys()) this.enqueue(key);
-    this.retryTroubled(abilities !== this.abilities);
+    this.retryFailed(abilities !== this.abilities);
     this.enqueueUnwanted();
     this.abilities = abilities;
   }
@@ -280,9 +284,11 @@ export class Reconciler implements View {
   }
 
   private confirm(step: Step): void {
-    const { key, after, outcome, interim } = step;
+    const { key, before, after, outcome, interim } = step;
     this.batch.finish(step, true);
     this.spareDropped(step);
+    if (before?.exclusives.some((exclusive) => !after?.exclusives.includes(exclusive)))
+      for (const [other, { reason }] of this.outcomes) if (reason === 'Conflict' && other !== key) this.enqueue(other);
     const drift = this.drifted.get(key);
     this.drifted.delete(key);
     if (drift && after) this.observer.repaired(after, drift);
@@ -294,7 +300,8 @@ export class Reconciler implements View {
 
   private settle(key: string, held: Version | undefined, outcome: Outcome | undefined): void {
     const { desired, lastGood, outcomes } = this;
-    const wanted = desired.get(key) !== undefined;
+    // A group that has fallen back keeps the routes that its failed version lacks.
+    const wanted = desired.get(key) !== undefined || (held?.group !== undefined && outcome !== undefined);
     const good = held?.owner === 'ours' && !held.guard && (wanted || desired.isFrozen(held.source));
     this.rollout.finish(key);
     if (good && (outcome || !held.group)) lastGood.set(key, originalOf(held));

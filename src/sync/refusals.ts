@@ -46,9 +46,9 @@ export class Refusals {
   }
 
   /** The key has come to rest. Its refusals matter only while it still fails. */
-  settle(key: string, troubled: boolean): void {
+  settle(key: string, failed: boolean): void {
     this.attempts.delete(key);
-    if (!troubled && !this.entries.get(key)?.[0]?.extra) this.entries.delete(key);
+    if (!failed && !this.entries.get(key)?.[0]?.extra) this.entries.delete(key);
   }
 
   /** Forgets those that may pass now. */

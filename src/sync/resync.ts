@@ -48,7 +48,7 @@ export class Resync {
       if (!client.standalone) void this.read();
       // A digest shows every outside edit, but not that the gateway restarted just before a push of some sections.
       else if (this.written.size > 0 && reconciler.backlog.due === 0) return 'startOver';
-      else reconciler.retryTroubled();
+      else reconciler.retryFailed();
       this.dueAt = performance.now() + periodMs;
     }
     return undefined;

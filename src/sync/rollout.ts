@@ -76,6 +76,8 @@ export class Rollout {
     }
     const circle = order.safeTogether(moves);
     const bridge = order.bridge(circle);
-    return { keys: bridge ? [] : circle.slice(0, 1).map(({ key }) => key), bridge };
+    // If the gateway takes no bridge either, to stand still would keep every protection among them out for good.
+    const first = bridge ? undefined : (circle.find(({ closed }) => closed.slots.length > 0) ?? circle[0]);
+    return { keys: first ? [first.key] : [], bridge };
   }
 }

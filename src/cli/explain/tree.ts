@@ -47,9 +47,9 @@ function winnerTree(route: NonNullable<Explanation['route']>, sure: boolean): Tr
 }
 
 export function treeOf({ request, route, undecided, lost, otherPaths = [] }: Explanation): Tree {
-  const other = (mark: string, rule: Rule & { why: string }, verdict: string): Tree => ({
+  const other = (mark: string, rule: Rule & { why: string }, heading: string): Tree => ({
     label: `${mark} ${titleOf(rule)}${aside([matchOf(rule), rule.origin].filter(Boolean).join('  '))}`,
-    children: [leaf(`${verdict}: ${rule.why}`)],
+    children: [leaf(`${heading}: ${rule.why}`)],
   });
   const sure = undecided.length === 0;
   const nothing = {

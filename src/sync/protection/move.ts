@@ -47,6 +47,11 @@ export class Move {
     return this.before !== undefined && closes(this.before) && this.lost.slots.length > 0;
   }
 
+  /** As `closed`, but without what was closed in some way before, as by a certificate that is only renewed. */
+  get newlyClosed(): Coverage {
+    return this.before && closes(this.before) && this.closed !== NOTHING ? this.gained : this.closed;
+  }
+
   /** Whether another move can have to wait for this one. */
   get matters(): boolean {
     return (
@@ -58,7 +63,7 @@ export class Move {
   overtakes(other: Move): boolean {
     const { after } = this;
     if (!after || !other.after || other.closed.slots.length === 0) return false;
-    const part = other.type === this.type ? other.gained : other.closed;
+    const part = other.type === this.type ? other.gained : other.type === 'ssls' ? other.newlyClosed : other.closed;
     return comesBefore(other.after, part, after, this.opened, atLeast(other.after, after));
   }
 

@@ -8,14 +8,18 @@ import { extraVersion } from './cover.ts';
 import { guardsFor } from './guards.ts';
 import type { Move } from './move.ts';
 import { MoveIndex } from './move-index.ts';
-import { isPicked } from './precedence.ts';
+import { isPicked, meet, serves } from './precedence.ts';
 
 // No write may open a request that the manifests protect. It could in two ways: by taking the request before its
 // protection is there, or by giving it up before then. A move that would do either waits for the move that it needs.
 
-/** Says, for one batch, which moves are safe. `moves` are all that the gateway has not acknowledged; `expected`, those of resources that wait for a Secret. */
+/**
+ * Says, for one batch, which moves are safe. `moves` are all that the gateway has not acknowledged; `expected`, those
+ * of resources that wait for a Secret.
+ */
 export class WriteOrder {
   private readonly all: MoveIndex;
+  private certified?: Set<string>;
 
   constructor(
     private readonly view: View,
@@ -28,7 +32,7 @@ export class WriteOrder {
 
   /** Whether it is safe whichever of the others are written before it. */
   isSafe(move: Move, others = this.all): boolean {
-    return !this.overtaken(move, others) && !this.givesUpTooSoon(move, others);
+    return !this.overtaken(move, others) && !this.givesUpTooSoon(move, others) && !this.admitsTooSoon(move, others);
   }
 
   /** The most of these that are safe when written as one. */
@@ -63,23 +67,40 @@ export class WriteOrder {
   }
 
   private overtaken(move: Move, others: MoveIndex): Move | undefined {
-    return others.find(move.opened, (other) => other !== move && move.overtakes(other) && !this.isBridged(other.after));
+    return others.find(move.opened, (other) => other !== move && move.overtakes(other) && this.bearsOn(move, other) && !this.isBridged(other.after));
   }
 
   private givesUpTooSoon(move: Move, others: MoveIndex): boolean {
     if (!move.givesUp) return false;
-    const counts = (other: Move): boolean =>
-      other !== move && !(move.type === 'plugin_configs' && this.needsSet(other));
+    const counts = (other: Move): boolean => other !== move && this.bearsOn(move, other);
     const needsOther =
       others.find(move.lost, (other) => move.abandons(other) && counts(other)) ??
       (others.find(move.lost, (other) => move.uncovers(other) && counts(other)) && this.remembersHeir(move));
     return Boolean(needsOther) && !this.keepsOrder(move) && !this.isBridged(move.before);
   }
 
-  /** Such a route waits for a set, so no set may wait for it. */
-  private needsSet({ after }: Move): boolean {
-    const set = after && sharedSetOf(after);
-    return set !== undefined && !isUsable(this.view, set);
+  /** A certificate for a new name lets HTTPS requests in, so the routes and global rules for it come first. */
+  private admitsTooSoon({ type, before, after, gained }: Move, others: MoveIndex): boolean {
+    if (type !== 'ssls' || !after || after.guard) return false;
+    const admitted = before?.guard ? after : { slots: gained.slots.filter((slot) => !this.hasCertificate(slot)) };
+    const isUnfinished = (other: Move): boolean =>
+      overlaps(admitted, other.closed) || (other.before !== undefined && serves(other.before) && overlaps(admitted, other.lost));
+    return others.find(admitted, (other) => other.type !== type && meet(type, other.type) && isUnfinished(other)) !== undefined;
+  }
+
+  private bearsOn(move: Move, other: Move): boolean {
+    // While no handshake for its names succeeds, a certificate keeps nobody out.
+    if (other.type === 'ssls' && move.type !== 'ssls')
+      return other.newlyClosed.slots.some((slot) => this.hasCertificate(slot) || this.hasCertificate('* *'));
+    // A route that waits for a set must not be waited for by one.
+    const set = move.type === 'plugin_configs' && other.after && sharedSetOf(other.after);
+    return !set || isUsable(this.view, set);
+  }
+
+  /** A wildcard covers one label. */
+  private hasCertificate(slot: string): boolean {
+    this.certified ??= new Set([...this.view.liveState.ofType('ssls')].filter(serves).flatMap(({ slots }) => slots));
+    return this.certified.has(slot) || this.certified.has(slot.replace(/^[^.*]+/, '*'));
   }
 
   /** The search is long, and an answer that is out of date only makes the move wait. */
