@@ -7,26 +7,34 @@ import { leaderFirst } from '../e2e/support/replicas.ts';
 import { population } from '../model/edits.ts';
 import { round, type Step } from '../model/steps.ts';
 import { FAULTS, type Fault } from './faults.ts';
+import { soakProtection } from './protection.ts';
 import { LEASE_SECONDS, RESYNC_SECONDS, Stage } from './stage.ts';
 import { Traffic } from './traffic.ts';
 
-const USAGE = `Usage: make soak ARGS='[--minutes N] [--seed N] [--mode etcd|standalone|both]'
-Random edits and every fault, against the real API server and APISIX. Each mode runs for N minutes (default 10), and
-at least until it has met every fault once. Exits 1 if the gateway ends up wrong, a request fails or a bound is missed.`;
+const USAGE = `Usage: make soak ARGS='[--only faults|protection] [--minutes N] [--seconds N] [--seed N] [--mode etcd|standalone|both]'
+Two parts, against the real API server and APISIX:
+  faults      Random edits and every fault. Each mode runs for --minutes (default 10), and at least until it has met
+              every fault once. Fails if the gateway ends up wrong, a request fails or a bound is missed.
+  protection  The scenarios of test/protection, begun for --seconds (default 300), or the one in $REPLAY. Fails if a
+              protected request is open, or APISIX does not do as the oracle says.`;
 
-function settings(): { minutes: number; seed: number; modes: GatewayMode[] } {
+function settings() {
   try {
     const text = { type: 'string' } as const;
-    const { values } = parseArgs({ options: { minutes: text, seed: text, mode: text } });
-    const { minutes = '10', seed = String(Date.now() % 100_000), mode = 'both' } = values;
+    const { values } = parseArgs({ options: { only: text, minutes: text, seconds: text, seed: text, mode: text } });
+    const { only, minutes = '10', seconds = '300', seed = String(Date.now() % 100_000), mode = 'both' } = values;
+    assert([undefined, 'faults', 'protection'].includes(only), '--only: must be faults or protection');
     assert(/^\d+(\.\d+)?$/.test(minutes), '--minutes: must be a number');
+    assert(/^\d+$/.test(seconds), '--seconds: must be a whole number');
     assert(/^\d{1,9}$/.test(seed), '--seed: must be a whole number');
     assert(['etcd', 'standalone', 'both'].includes(mode), '--mode: must be etcd, standalone or both');
     assert(!WHY_STAND_IN, `The soak needs the real APISIX, and ${WHY_STAND_IN}.`);
     return {
+      only,
       minutes: Number(minutes),
+      seconds: Number(seconds),
       seed: Number(seed),
-      modes: mode === 'both' ? ['etcd', 'standalone'] : [mode as GatewayMode],
+      modes: (mode === 'both' ? ['etcd', 'standalone'] : [mode]) as GatewayMode[],
     };
   } catch (error) {
     console.error(`${(error as Error).message}\n${USAGE}`);
@@ -34,7 +42,7 @@ function settings(): { minutes: number; seed: number; modes: GatewayMode[] } {
   }
 }
 
-const { minutes, seed, modes } = settings();
+const { only, minutes, seconds, seed, modes } = settings();
 let draws = 0;
 const draw = <T>(arbitrary: fc.Arbitrary<T>) =>
   fc.sample(arbitrary, { seed: seed * 1000 + draws++, numRuns: 1, unbiased: true })[0] as T;
@@ -115,5 +123,6 @@ async function soak(mode: GatewayMode): Promise<boolean> {
 }
 
 let passed = true;
-for (const mode of modes) passed = (await soak(mode)) && passed;
+if (only !== 'protection') for (const mode of modes) passed = (await soak(mode)) && passed;
+if (only !== 'faults') passed = (await soakProtection(seed, seconds, modes)) && passed;
 process.exit(passed ? 0 : 1);
