@@ -27,6 +27,8 @@ watchNamespaces: []
 namespaceSelector: {}
 # [NAMESPACE/]NAME of the Service whose address Ingresses show. Empty means the chart's own gateway, if it has one.
 publishService: ""
+# Serve rules whose access-control annotations are not read, such as those of ingress-nginx. Otherwise they answer 503.
+allowUnreadProtection: false
 
 # How the operator reaches the Admin API.
 admin:

@@ -1,4 +1,5 @@
 import { asArray, asObject, asText, type JsonObject } from '../lib/json.ts';
+import { isForeignAccessAnnotation } from './foreign-annotations.ts';
 import { KINDS, type KindName } from './kinds.ts';
 import type { AnyObject, Endpoint, EndpointSlice, Labels, Metadata, Service } from './objects.ts';
 
@@ -15,6 +16,7 @@ function textMap(value: unknown, wanted: (key: string) => boolean = () => true):
 }
 
 function isReadAnnotation(key: string): boolean {
+  if (isForeignAccessAnnotation(key)) return true;
   return key.startsWith(ANNOTATION_PREFIX) || key === CLASS_ANNOTATION || key === DEFAULT_CLASS_ANNOTATION;
 }
 

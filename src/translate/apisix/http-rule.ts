@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { type HttpRule, httpRule } from '../../api/route.ts';
 import { asObject, asText, type JsonObject } from '../../lib/json.ts';
+import type { Access } from '../../model/access.ts';
 import { labelledId, routeName } from '../../model/names.ts';
 import type { Handling } from '../../model/route.ts';
 import { emitHttpRoute, meritsOf } from '../shared/http-route.ts';
@@ -8,20 +9,33 @@ import { copiedLabels } from '../shared/labels.ts';
 import { requireResource } from '../shared/references.ts';
 import { forbidInRestrictedMode } from '../shared/restricted.ts';
 import type { Scope } from '../shared/scope.ts';
+import { type Guarded, refuseUnread } from '../shared/unread-protection.ts';
 import { draftAuthentication, translateAuthentication } from './authentication.ts';
 import { draftMatch, translateMatch } from './match.ts';
 import { warnOfMatch } from './match-warnings.ts';
 import { draftPlugins, translatePlugins } from './plugins.ts';
+import { unreadAsks } from './route-annotations.ts';
 import { translateBackends } from './split.ts';
 import { translateTimeouts } from './upstream-settings.ts';
 
 // A start parses every rule of the cluster.
 const compiledRule = z.compile(httpRule);
 
-function pluginConfigId(scope: Scope, rule: JsonObject): string | undefined {
+function pluginConfigOf(scope: Scope, rule: JsonObject): Guarded['pluginConfig'] {
   if (!rule.plugin_config_name) return undefined;
   const namespace = asText(rule.plugin_config_namespace) || scope.metadata.namespace;
-  return labelledId(scope.options, 'apc', namespace, asText(rule.plugin_config_name));
+  return { namespace, name: asText(rule.plugin_config_name) };
+}
+
+function pluginConfigId(scope: Scope, rule: JsonObject): string | undefined {
+  const named = pluginConfigOf(scope, rule);
+  return named && labelledId(scope.options, 'apc', named.namespace, named.name);
+}
+
+/** A rule's access, with what the resource's annotations ask for in vain. */
+function withUnread(scope: Scope, rule: JsonObject, own: Guarded): Access {
+  const unread = refuseUnread(scope, unreadAsks(scope), { ...own, pluginConfig: pluginConfigOf(scope, rule) });
+  return { ...unread, ...own.access };
 }
 
 function sharesSplit({ lookup, metadata }: Scope, rule: HttpRule): boolean {
@@ -74,19 +88,22 @@ export function translateHttpRule(scope: Scope, input: unknown, part: string): v
     const handling = translateHandling(scope, rule);
     const match = translateMatch(rule.match);
     const merits = meritsOf(match, rule.priority ?? 0);
-    emitHttpRoute(scope, { match, merits, labels: copiedLabels(scope), ...identity, ...handling });
+    const access = withUnread(scope, rule, { ...handling, match });
+    emitHttpRoute(scope, { match, merits, labels: copiedLabels(scope), ...identity, ...handling, access });
     return;
   }
 
   const { match, unread } = draftMatch(forbidden ? { ...asObject(given.match), filter_func: null } : given.match);
+  const plugins = draftPlugins(given.plugins);
+  const access = withUnread(scope, given, { access: draftAuthentication(given.authentication), plugins, match });
   emitHttpRoute(scope, {
     ...identity,
     match,
     approximate: unread > 0,
     merits: meritsOf(match, httpRule.shape.priority.safeParse(given.priority).data ?? 0, unread),
     mayLose: true,
-    access: draftAuthentication(given.authentication),
-    plugins: draftPlugins(given.plugins),
+    access,
+    plugins,
     pluginSet: pluginConfigId(scope, given),
   });
 }

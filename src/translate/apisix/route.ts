@@ -3,7 +3,9 @@ import { LIMITS } from '../../api/limits.ts';
 import { httpRule, routeSpec } from '../../api/route.ts';
 import { asObject } from '../../lib/json.ts';
 import type { Scope } from '../shared/scope.ts';
+import { enabledPlugins, refuseUnread } from '../shared/unread-protection.ts';
 import { translateHttpRule } from './http-rule.ts';
+import { unreadAsks } from './route-annotations.ts';
 import { translateStreamRule } from './stream-rule.ts';
 
 // Rules are checked one by one, so that a fault in one leaves the others alone.
@@ -35,5 +37,8 @@ export function translateRoute(scope: Scope, input: unknown): void {
   }
   if (!lists.http?.length && !lists.stream?.length) scope.warn('has no rules; add one under http or stream');
   translateRules(scope.at('http'), lists.http ?? [], translateHttpRule);
-  translateRules(scope.at('stream'), lists.stream ?? [], translateStreamRule);
+  translateRules(scope.at('stream'), lists.stream ?? [], (rule, given, part) => {
+    refuseUnread(rule, unreadAsks(rule), { plugins: enabledPlugins(asObject(given).plugins) });
+    translateStreamRule(rule, given, part);
+  });
 }

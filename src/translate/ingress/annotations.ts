@@ -57,6 +57,13 @@ export const ANNOTATIONS = [
 ] as const;
 export type Annotation = (typeof ANNOTATIONS)[number];
 
+const respell = (name: string): string =>
+  name.replace('whitelist', 'allowlist').replace(/^(black|deny)list/, 'blocklist');
+
+/** The annotation that a name is, or is a slip for. */
+export const meantAnnotation = (name: string): Annotation | undefined =>
+  ANNOTATIONS.find((known) => known === name) ?? (nearest(respell(name), ANNOTATIONS) as Annotation | undefined);
+
 /** Reads the annotations of one Ingress. An empty value counts as not set. */
 export class Annotations {
   constructor(private readonly scope: Scope) {}
@@ -105,9 +112,8 @@ export class Annotations {
         if (GUARDING.has(name) && !value.trim()) this.at(name).warn('is empty, so it guards nothing; set or remove it');
         continue;
       }
-      const respelt = name.replace('whitelist', 'allowlist').replace(/^(black|deny)list/, 'blocklist');
-      const message = `is not a known annotation${didYouMean(respelt, ANNOTATIONS) || '; remove it'}`;
-      const part = GUARDING.get(nearest(respelt, ANNOTATIONS) ?? '');
+      const message = `is not a known annotation${didYouMean(respell(name), ANNOTATIONS) || '; remove it'}`;
+      const part = GUARDING.get(meantAnnotation(name) ?? '');
       if (part) {
         this.at(name).fail('InvalidSpec', message);
         access[part] = {};

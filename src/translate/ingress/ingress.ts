@@ -85,7 +85,8 @@ export function translateIngress(root: Scope, input: unknown): void {
     return;
   }
   const annotated = root.unitAt();
-  const settings = readSettings(annotated);
+  const paths = (spec.rules ?? []).flatMap((rule) => rule.http?.paths ?? []);
+  const settings = readSettings(annotated, Boolean(spec.defaultBackend) || !paths.every(isAcmeSolver));
   translatePaths(root, annotated, settings, spec.rules);
   translateDefaultBackend(annotated.unitAt('spec', 'defaultBackend'), settings, spec);
   translateIngressTls(root.at('spec', 'tls'), spec.tls);

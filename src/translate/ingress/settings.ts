@@ -5,6 +5,7 @@ import type { Overrides } from '../../model/upstream-ref.ts';
 import { requireResource } from '../shared/references.ts';
 import { checkRestrictedSettings } from '../shared/restricted.ts';
 import type { Scope } from '../shared/scope.ts';
+import { foreignAsks, refuseUnread } from '../shared/unread-protection.ts';
 import { readAccess } from './access.ts';
 import { Annotations } from './annotations.ts';
 import { readFilters } from './filters.ts';
@@ -17,16 +18,22 @@ export interface IngressSettings extends Pick<Handling, 'access' | 'filters' | '
   useRegex?: boolean;
 }
 
-/** The parser of APISIX's annotations. */
-export function readSettings(scope: Scope): IngressSettings {
+/** The parser of APISIX's annotations. Those of other controllers count only if there is something `toProtect`. */
+export function readSettings(scope: Scope, toProtect = true): IngressSettings {
   const annotations = new Annotations(scope);
   const access = { ...annotations.checkNames(), ...readAccess(annotations) };
   const filters = readFilters(annotations);
   checkRestrictedSettings(scope.at('metadata', 'annotations'), access, filters);
   const pluginConfig = annotations.text('plugin-config-name');
   if (pluginConfig) requireResource(annotations.at('plugin-config-name'), 'ApisixPluginConfig', pluginConfig);
+  const unread = refuseUnread(
+    scope,
+    toProtect ? foreignAsks(scope) : [],
+    { access, pluginConfig: pluginConfig ? { namespace: scope.metadata.namespace, name: pluginConfig } : undefined },
+    (key) => scope.at('metadata', 'annotations', key),
+  );
   return {
-    access,
+    access: { ...unread, ...access },
     filters,
     pluginSet: pluginConfig && labelledId(scope.options, 'apc', scope.metadata.namespace, pluginConfig),
     overrides: upstreamOverrides(annotations),

@@ -14,6 +14,9 @@
 {{- if include "apisix-operator.clientAddressesHidden" . }}
 {{- $_ := set $settings "client-addresses-hidden" true }}
 {{- end }}
+{{- if .Values.allowUnreadProtection }}
+{{- $_ := set $settings "allow-unread-protection" true }}
+{{- end }}
 {{- with .Values.publishService }}
 {{- $_ := set $settings "publish-service" . }}
 {{- end }}
