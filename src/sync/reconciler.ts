@@ -6,16 +6,18 @@ import { Backlog, tierFor } from './backlog.ts';
 import { differences } from './baseline.ts';
 import { Batch, type Step } from './batch.ts';
 import { type Decision, decide, type Goal, type View } from './decide.ts';
+import { dependentsOf } from './dependents.ts';
 import type { Desired } from './desired.ts';
 import { claimOf } from './earlier-version.ts';
 import { ForeignObjects } from './foreign-objects.ts';
+import { rememberFound, rememberHeld } from './last-good.ts';
 import { LiveState } from './live-state.ts';
 import { isUsable } from './obstacles.ts';
 import { Fallout } from './protection/fallout.ts';
-import { closes, isPicked, isRolledOut } from './protection/precedence.ts';
+import { isPicked, isRolledOut } from './protection/precedence.ts';
 import { Refusals } from './refusals.ts';
 import { Rollout } from './rollout.ts';
-import { isStoredAs, originalOf, type Version } from './version.ts';
+import { isStoredAs, type Version } from './version.ts';
 
 // Small enough that an endpoint change never waits long behind a batch.
 const BATCH = 128;
@@ -82,18 +84,10 @@ export class Reconciler implements View {
   }
 
   enqueue(key: string): void {
-    const wanted = this.desired.get(key)?.version;
-    const group = (wanted ?? this.liveState.get(key))?.group;
-    this.queue(key);
-    if (group) {
-      for (const { version } of this.desired.membersOf(group)) this.queue(version.key);
-      for (const member of this.liveState.membersOf(group)) this.queue(member);
+    for (const one of [key, ...dependentsOf(this, key, this.fallout.strayed)]) {
+      const tier = tierFor(splitObjectKey(one)[0], this.desired.get(one)?.version, this.liveState.get(one));
+      this.backlog.add(one, tier);
     }
-    // Whether an earlier version protects enough may depend on its shared plugins.
-    if (/^(plugin_configs|consumer_groups)\//.test(key))
-      for (const user of [...this.desired.referrersOf(key), ...this.liveState.referrersOf(key)])
-        if (this.outcomes.has(user)) this.queue(user);
-    if (wanted && closes(wanted)) for (const strayed of this.fallout.strayed) this.queue(strayed);
     this.observer.woken();
   }
 
@@ -118,10 +112,7 @@ export class Reconciler implements View {
         this.drifted.set(key, found ? 'edited' : 'deleted');
     for (const [key, found] of changed) {
       this.changing(key, () => this.liveState.set(key, found));
-      // A group may be refused half way, and must then know what it was.
-      const isGrouped =
-        found?.owner === 'ours' && !found.guard && (found.group ?? this.desired.get(key)?.version.group);
-      if (isGrouped && !this.lastGood.has(key)) this.lastGood.set(key, found);
+      if (found) rememberFound(this, found);
       this.enqueue(key);
     }
 
@@ -159,11 +150,6 @@ export class Reconciler implements View {
       else if (!failed.has(step)) this.confirm(step);
     }
     return steps.map(({ key }) => key);
-  }
-
-  private queue(key: string): void {
-    const tier = tierFor(splitObjectKey(key)[0], this.desired.get(key)?.version, this.liveState.get(key));
-    this.backlog.add(key, tier);
   }
 
   private postpone(key: string, ms: number): void {
@@ -299,34 +285,20 @@ export class Reconciler implements View {
   }
 
   private settle(key: string, held: Version | undefined, outcome: Outcome | undefined): void {
-    const { desired, lastGood, outcomes } = this;
-    // A group that has fallen back keeps the routes that its failed version lacks.
-    const wanted = desired.get(key) !== undefined || (held?.group !== undefined && outcome !== undefined);
-    const good = held?.owner === 'ours' && !held.guard && (wanted || desired.isFrozen(held.source));
+    const { desired, outcomes } = this;
     this.rollout.finish(key);
-    if (good && (outcome || !held.group)) lastGood.set(key, originalOf(held));
-    // A key that waits again may do so because another gateway has just shown its last good version.
-    else if (!good && !this.backlog.has(key)) lastGood.delete(key);
     const changed = outcomes.get(key)?.message !== outcome?.message;
     if (outcome) outcomes.set(key, outcome);
     else outcomes.delete(key);
-    if (good && held.group) this.rememberGroup(held.group);
+    const good = rememberHeld(this, key, held);
     this.refusals.settle(key, outcome !== undefined);
     // Those that fell back because of this key give its outcome as their own.
     if (changed) for (const referrer of desired.referrersOf(key)) if (outcomes.has(referrer)) this.enqueue(referrer);
     // Another gateway may have had to go without an earlier version.
     if (good && outcome && changed) desired.emit('changed', key);
-    for (const used of [key, ...(good && outcome ? held.references : [])]) this.retainIfStranded(used);
+    for (const used of [key, ...(good && outcome && held ? held.references : [])]) this.retainIfStranded(used);
     this.observer.settled(key, changed);
     for (const owner of this.fallout.ownersOf(key)) this.observer.settled(owner, false);
-  }
-
-  /** A version of a group is good only once all of it is there. */
-  private rememberGroup(group: string): void {
-    const keys = this.desired.membersOf(group).map(({ version }) => version.key);
-    const members = keys.flatMap((key) => this.liveState.get(key) ?? []);
-    if (keys.some((key) => this.isPending(key) || this.outcomes.has(key))) return;
-    for (const member of members) this.lastGood.set(member.key, originalOf(member));
   }
 
   private retainIfStranded(key: string): void {

@@ -109,9 +109,12 @@ export function prioritised(given: Version, priority: number): Version {
   return { ...original, json: JSON.stringify({ ...bodyOf(original), priority }), priority, original };
 }
 
+export const isSharedSet = (key: string): boolean =>
+  key.startsWith('plugin_configs/') || key.startsWith('consumer_groups/');
+
 /** The key of the plugins that it shares with others. */
 export function sharedSetOf({ references }: Version): string | undefined {
-  return references.find((key) => key.startsWith('plugin_configs/') || key.startsWith('consumer_groups/'));
+  return references.find(isSharedSet);
 }
 
 export function bodyOf({ json }: Version): Body {
