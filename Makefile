@@ -14,6 +14,7 @@ test: tools test-tools
 e2e: tools test-tools
 	@$(ISOLATE) vitest run --project e2e $(FILES) $(ARGS)
 
+demo: export OLD_ETCD_WILL_DO := 1
 demo: tools
 	@$(ISOLATE) node --import tsx test/demo.ts
 

@@ -13,10 +13,12 @@ export const CACHE_ROOT = join(process.env.XDG_CACHE_HOME || join(homedir(), '.c
 /** Where `make tools` puts the programs, or links to those on PATH. */
 export const CACHE_FOLDER = join(CACHE_ROOT, `tools-${createHash('sha256').update(GO_MOD).digest('hex').slice(0, 12)}`);
 
+/** conda-forge's etcd is too old for the tests of watches, but spares the demo a build. */
+export const OLD_ETCD = process.env.OLD_ETCD_WILL_DO ? join(CACHE_FOLDER, 'old-etcd') : undefined;
+
 export function findTool(tool: Tool): string | undefined {
-  return [process.env.KUBEBUILDER_ASSETS, CACHE_FOLDER]
-    .flatMap((folder) => (folder ? [join(folder, tool)] : []))
-    .find((path) => existsSync(path));
+  const paths = [process.env.KUBEBUILDER_ASSETS, CACHE_FOLDER].map((folder) => folder && join(folder, tool));
+  return [...paths, tool === 'etcd' ? OLD_ETCD : undefined].find((path) => path && existsSync(path));
 }
 
 export function toolPath(tool: Tool): string {

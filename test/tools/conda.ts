@@ -2,10 +2,10 @@
 import { renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { run } from '../cluster/run.ts';
-import { CACHE_FOLDER, type Tool } from '../cluster/tools.ts';
+import { CACHE_FOLDER, OLD_ETCD, type Tool } from '../cluster/tools.ts';
 
-/** Without etcd: conda-forge's is too old for Kubernetes. */
 export const CONDA_PACKAGES: Partial<Record<Tool, string>> = {
+  etcd: OLD_ETCD && 'etcd',
   'kube-apiserver': 'kubernetes-server=1.34',
   'kube-controller-manager': 'kubernetes-server=1.34',
   kubectl: 'kubernetes-client=1.34',
@@ -19,7 +19,8 @@ export async function install(installer: string, tools: Tool[]): Promise<void> {
   try {
     await run(installer, ['create', '--yes', '--quiet', '--prefix', prefix, ...channel, ...packages]);
     // The programs are linked statically, and need nothing else of the environment.
-    for (const tool of tools) renameSync(join(prefix, 'bin', tool), join(CACHE_FOLDER, tool));
+    for (const tool of tools)
+      renameSync(join(prefix, 'bin', tool), (tool === 'etcd' && OLD_ETCD) || join(CACHE_FOLDER, tool));
   } finally {
     rmSync(prefix, { recursive: true, force: true });
   }
