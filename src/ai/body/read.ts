@@ -3,7 +3,7 @@ import { ApiError, clientGone } from '../proxy/errors.ts';
 import type { JsonBody } from './json-body.ts';
 import { TooComplexError } from './outline.ts';
 import { NotJsonError } from './scanner.ts';
-import { inTurns } from './turns.ts';
+import { inTurns, SMALL_BYTES, turn } from './turns.ts';
 
 export function tooLarge(maxBytes: number): ApiError {
   return new ApiError(413, 'request_too_large', `The request body is larger than ${maxBytes} bytes`);
@@ -18,14 +18,17 @@ function explain(error: unknown): unknown {
 }
 
 /** Reads and drops what is left of a body. Closing the connection instead could lose the refusal. */
-export async function drain(request: IncomingMessage): Promise<void> {
-  if (request.complete) return void request.resume();
-  try {
-    // With no size, so that it starts at once: Node.js would else drop the body itself, and not in turns.
-    for await (const _ of inTurns(request, 0, Number.POSITIVE_INFINITY));
-  } catch {
-    // The client has its answer, and need not send the rest.
-  }
+export function drain(request: IncomingMessage): void {
+  let bytes = 0;
+  const drop = async ({ length }: Buffer): Promise<void> => {
+    bytes += length;
+    if (bytes < SMALL_BYTES) return;
+    bytes = 0;
+    request.pause();
+    await turn('back');
+    request.resume();
+  };
+  request.on('data', drop).resume();
 }
 
 /** Fills the body, and refuses it at the first byte that is wrong or too many. */

@@ -23,7 +23,7 @@ function beginPass(): void {
   });
 }
 
-function turn(place: 'front' | 'back'): Promise<void> | undefined {
+export function turn(place: 'front' | 'back'): Promise<void> | undefined {
   if (deadline === undefined) beginPass();
   if (performance.now() < (deadline ?? 0) && (place === 'front' || waiting.length === 0)) return undefined;
   return new Promise((resolve) => (place === 'front' ? waiting.unshift(resolve) : waiting.push(resolve)));
