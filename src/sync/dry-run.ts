@@ -3,6 +3,7 @@ import type { AdminClient } from '../apisix/admin-client.ts';
 import { MemoryClient } from '../apisix/memory-client.ts';
 import { type ApisixObject, objectKey } from '../apisix/objects.ts';
 import type { Outcome } from '../model/outcome.ts';
+import { AdoptingClient } from './adoption/adopting-client.ts';
 import { Reconciler, type ReconcilerOptions } from './reconciler.ts';
 import type { Version } from './version.ts';
 
@@ -33,9 +34,10 @@ export async function dryRun(
   const reconciler = new Reconciler({ ...options, lastGood: new Map() }, observer);
   const enqueue = (key: string): void => reconciler.enqueue(key);
   options.desired.on('changed', enqueue);
-  reconciler.rebase(copy, await copy.read());
+  const adopting = new AdoptingClient(copy, reconciler);
+  reconciler.rebase(adopting, await adopting.read());
   while (reconciler.backlog.size > 0) {
-    if (reconciler.backlog.due > 0) await reconciler.step(copy);
+    if (reconciler.backlog.due > 0) await reconciler.step(adopting);
     else await sleep(20);
     if (reconciler.backlog.size === 0) reconciler.takeover?.condemn().forEach(enqueue);
   }

@@ -47,9 +47,14 @@ export function obstacleTo(view: View, version: Version, wanted: Version): Obsta
     // Only a current claim may push another object aside, or two earlier versions would take turns for ever.
     const claimed =
       wanted.exclusives.includes(exclusive) && !desired.get(holder.key)?.version.exclusives.includes(exclusive);
-    const stripped = without(view, holder, exclusive);
-    if (claimed && !holder.guard && mayReplace(view, holder, version) && !view.refusals.of(holder.key, stripped?.json))
-      return { holder, stripped };
+    const yields = claimed && !holder.guard && mayReplace(view, holder, version);
+    if (version.type === 'global_rules' && holder.owner !== 'ours' && liveState.holdersOf(exclusive).length === 1) {
+      // It would be off if it were stripped, so `AdoptingClient` writes it where it is.
+      if (yields && !version.guard) continue;
+    } else if (yields) {
+      const stripped = without(view, holder, exclusive);
+      if (!view.refusals.of(holder.key, stripped?.json)) return { holder, stripped };
+    }
     return conflict(
       `${holder.key} in the gateway has the same ${version.type === 'global_rules' ? 'plugin' : 'credential'}`,
       holder,

@@ -1,6 +1,7 @@
 import { type AdminClient, StaleError } from '../apisix/admin-client.ts';
 import { backoffMs } from '../lib/backoff.ts';
 import { type Log, messageOf } from '../lib/log.ts';
+import { AdoptingClient } from './adoption/adopting-client.ts';
 import { type Preview, refreshEndpoints } from './head-start.ts';
 import { type Observer, Reconciler, type ReconcilerOptions } from './reconciler.ts';
 import { Resync } from './resync.ts';
@@ -115,7 +116,7 @@ export class Syncer {
         const client = await this.link.connect();
         this.standalone = client.standalone;
         const writer = this.observer.claimTurn(client);
-        await (writer ? this.standBy(writer) : this.serve(client));
+        await (writer ? this.standBy(writer) : this.serve(new AdoptingClient(client, this.reconciler)));
       } catch (error) {
         if (!this.stopped) await this.recover(error);
       }

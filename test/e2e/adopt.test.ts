@@ -158,12 +158,14 @@ describe.each([
     const right = gateway.kind === 'stand-in' ? 'no proxy' : 'hi 200 200 200 200 200 200 200 200 401';
     await expect.poll(() => everyRequest(gateway)).toBe(right);
     const byHand = ['consumers/hand', 'global_rules/hand', 'routes/hand', 'upstreams/hand'];
+    // Adopted global plugins stay in their rules. The one of 1.8 is kept anyway, for the plugin that nothing replaces.
+    const homes = line === '1.8' ? [] : ['global_rules/cors', 'global_rules/prometheus'];
     const outcomes = await underTraffic(
       () => everyRequest(gateway),
       async () => {
         await startOperator(line, gateway);
         await expect.poll(kept).toEqual(keptBy(line));
-        expect(await keysOfOthers(gateway)).toEqual([...keptBy(line), ...byHand].sort());
+        expect(await keysOfOthers(gateway)).toEqual([...keptBy(line), ...homes, ...byHand].sort());
       },
     );
     expect(Object.keys(outcomes)).toEqual([right]);

@@ -25,6 +25,11 @@ export function isLegacyGlobalRule({ id, exclusives }: Version, sources: (string
   return exclusives.includes(`global ${id}`) || sources.some((source) => source && idOf(source) === id);
 }
 
+/** The same by the id's shape alone, for when the resource may be gone. */
+export function mayBeLegacyGlobalId(id: string, plugin: string): boolean {
+  return id === plugin || /^[0-9a-f]{1,8}$/.test(id);
+}
+
 /** Equal for a route of theirs and a route of ours that come from one rule, or one path, of the same resource. */
 export function ruleOf(source: string, route: Body, liveState: LiveState): string {
   if (!source.startsWith('Ingress/')) return String(route.name);
