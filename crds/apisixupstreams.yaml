@@ -91,7 +91,7 @@ spec:
                       type: object
                       properties:
                         type:
-                          description: "The protocol. Default http. One of: http, https, tcp."
+                          description: "The protocol. Default http, or https where the probed port has TLS. One of: http, https, tcp."
                           type: string
                         timeout:
                           description: Time allowed for a probe. A number is seconds, or nanoseconds if huge.
@@ -109,7 +109,7 @@ spec:
                           description: Path to probe. Default /.
                           type: string
                         strictTLS:
-                          description: Verify the node's certificate. Default true.
+                          description: "Verify the node's certificate. Default: only with type https."
                           type: boolean
                         requestHeaders:
                           description: 'Headers of the probe, as "Name: value".'
@@ -321,7 +321,7 @@ spec:
                             type: object
                             properties:
                               type:
-                                description: "The protocol. Default http. One of: http, https, tcp."
+                                description: "The protocol. Default http, or https where the probed port has TLS. One of: http, https, tcp."
                                 type: string
                               timeout:
                                 description: Time allowed for a probe. A number is seconds, or nanoseconds if huge.
@@ -339,7 +339,7 @@ spec:
                                 description: Path to probe. Default /.
                                 type: string
                               strictTLS:
-                                description: Verify the node's certificate. Default true.
+                                description: "Verify the node's certificate. Default: only with type https."
                                 type: boolean
                               requestHeaders:
                                 description: 'Headers of the probe, as "Name: value".'

@@ -4,6 +4,7 @@ import { type Indexes, keyOf, type Objects, type Resource, splitKey } from './ap
 import { describeProblem } from './api/problem.ts';
 import { asArray, asObject, asText, moreValuesThan } from './lib/json.ts';
 import { plainHost } from './model/match.ts';
+import { groupId, looseName } from './model/names.ts';
 import { ADDRESSES } from './status/addresses.ts';
 import { CONDITIONS } from './status/conditions.ts';
 import type { StatusRule } from './status/rule.ts';
@@ -78,12 +79,20 @@ function apisix(translateSpec: (spec: Scope, input: unknown) => void): Row {
 export const KIND_TABLE: Record<KindName, Row> = {
   ApisixRoute: apisix(translateRoute),
   ApisixUpstream: apisix(translateUpstream),
-  ApisixConsumer: apisix(translateConsumer),
+  ApisixConsumer: {
+    ...apisix(translateConsumer),
+    indexes: {
+      name: ({ metadata: { namespace, name } }: Resource) => [looseName(`${namespace}_${name}`.slice(0, 256))],
+    },
+  },
   ApisixTls: apisix(translateTls),
   ApisixPluginConfig: apisix(translatePluginConfig),
   ApisixGlobalRule: apisix(translateGlobalRule),
   ApisixClusterConfig: apisix(translateClusterConfig),
-  ApisixConsumerGroup: apisix(translateConsumerGroup),
+  ApisixConsumerGroup: {
+    ...apisix(translateConsumerGroup),
+    indexes: { name: ({ metadata: { namespace, name } }: Resource) => [looseName(groupId(namespace, name))] },
+  },
   ApisixProto: apisix(translateProto),
   ApisixModel: apisix(translateModel),
   Ingress: {

@@ -52,6 +52,8 @@ export interface ServicePort {
   port: number;
   protocol: string;
   appProtocol?: string;
+  /** Kept only for an ExternalName Service: EndpointSlices have that of the others. */
+  targetPort?: number;
 }
 
 export interface Service extends Identified {
@@ -111,6 +113,9 @@ export interface Indexes {
   ReferenceGrant: 'namespace';
   /** By each host of its rules, in lower case; a rule for any host is under the empty one. */
   Ingress: 'host';
+  /** By the `looseName` of its username or id. */
+  ApisixConsumer: 'name';
+  ApisixConsumerGroup: 'name';
 }
 
 /** `Kind/namespace/name`: the key of an object everywhere, the labels in APISIX included. */

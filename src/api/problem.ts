@@ -55,6 +55,26 @@ const TYPE_NAMES: Record<string, string> = {
   record: 'a map of fields',
 };
 
+/** What APISIX's own objects call our fields. */
+const APISIX_NAMES = new Map(
+  Object.entries({
+    nodes: 'externalNodes',
+    checks: 'healthCheck',
+    uri: 'paths',
+    uris: 'paths',
+    vars: 'exprs',
+    upstream: 'backends',
+    enable_websocket: 'websocket',
+    sni: 'hosts',
+    snis: 'hosts',
+  }),
+);
+
+function cureForField(field: string, known: string[]): string {
+  const ours = APISIX_NAMES.get(field);
+  return ours && known.includes(ours) ? `; did you mean "${ours}"?` : didYouMean(field, known) || '; remove it';
+}
+
 function explain(issue: z.core.$ZodRawIssue): string | undefined {
   switch (issue.code) {
     case 'invalid_type':
@@ -75,7 +95,7 @@ function explain(issue: z.core.$ZodRawIssue): string | undefined {
       const known = Object.keys((issue.inst as z.ZodObject | undefined)?.shape ?? {});
       return issue.keys
         .slice(0, MOST_PROBLEMS)
-        .map((key) => `is not a known field${didYouMean(key, known) || '; remove it'}`)
+        .map((key) => `is not a known field${cureForField(key, known)}`)
         .join('\n');
     }
     default:

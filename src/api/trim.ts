@@ -23,6 +23,8 @@ function isReadAnnotation(key: string): boolean {
 function serviceFields(spec: JsonObject, status: JsonObject): Omit<Service, 'kind' | 'metadata'> {
   const balancers = maps(asObject(status.loadBalancer).ingress).map((entry) => entry.ip || entry.hostname);
   const addresses = [...balancers, ...asArray(spec.externalIPs)].flatMap((address) => text(address) ?? []);
+  // The API server keeps an externalName on a Service of any type, where it means nothing.
+  const isAlias = spec.type === 'ExternalName';
   return {
     type: text(spec.type) ?? 'ClusterIP',
     ports: maps(spec.ports).map((port) => ({
@@ -30,10 +32,11 @@ function serviceFields(spec: JsonObject, status: JsonObject): Omit<Service, 'kin
       port: Number(asText(port.port)),
       protocol: text(port.protocol) ?? 'TCP',
       appProtocol: text(port.appProtocol),
+      ...(isAlias && typeof port.targetPort === 'number' && { targetPort: port.targetPort }),
     })),
     clusterIP: text(spec.clusterIP),
     ipFamily: text(asArray(spec.ipFamilies)[0]),
-    externalName: text(spec.externalName),
+    externalName: isAlias ? text(spec.externalName) : undefined,
     addresses: addresses.length > 0 ? addresses : undefined,
   };
 }

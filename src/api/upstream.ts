@@ -42,13 +42,13 @@ const unhealthy = z.strictObject({
 const healthCheck = z.strictObject({
   active: z
     .strictObject({
-      type: checkType,
+      type: checkType.describe('The protocol. Default http, or https where the probed port has TLS.'),
       timeout: duration.optional().describe('Time allowed for a probe. A number is seconds, or nanoseconds if huge.'),
       concurrency: z.int().min(0).optional().describe('Nodes probed at once.'),
       host: optionalText(hostName).describe('Host header of the probe.'),
       port: z.int().min(0).max(65535).optional().describe("Port to probe. Default: the node's."),
       httpPath: line.optional().describe('Path to probe. Default /.'),
-      strictTLS: z.boolean().optional().describe("Verify the node's certificate. Default true."),
+      strictTLS: z.boolean().optional().describe("Verify the node's certificate. Default: only with type https."),
       requestHeaders: listOf(
         z
           .string()

@@ -2,7 +2,7 @@ import { type Command, InvalidArgumentError, Option } from 'commander';
 import packageJson from '../../package.json' with { type: 'json' };
 import type { JsonObject } from '../lib/json.ts';
 import { RUN_SETTINGS } from './run-settings.ts';
-import { addSettings, namespaceName, readSettings, type Settings, type SettingsTable } from './settings.ts';
+import { addSettings, namespaceName, onOff, readSettings, type Settings, type SettingsTable } from './settings.ts';
 import { CLUSTER_SETTINGS, DIFF_SETTINGS, OFFLINE_SETTINGS, ONLINE_SETTINGS } from './tool-settings.ts';
 
 // The commands that do one job and end. Each returns its exit code.
@@ -49,6 +49,15 @@ export function withSettings<T extends SettingsTable, F>(
     const settings = await readSettings(table, flags, process.env, { ...RUN_SETTINGS, ...DIFF_SETTINGS });
     process.exitCode = await (await load())(flags as F, settings, ...command.args);
   });
+}
+
+/** A switch may be followed by true or false, and so would take an operand that follows it for its value. */
+function spareOperands(command: Command): void {
+  const switches = command.options.filter(({ optional }) => optional).map(({ long }) => long);
+  const isValue = (arg?: string): boolean => onOff.safeParse(arg).success;
+  const parse = command.parseOptions.bind(command);
+  command.parseOptions = (args) =>
+    parse(args.map((arg, index) => (switches.includes(arg) && !isValue(args[index + 1]) ? `${arg}=true` : arg)));
 }
 
 function addFileTools(program: Command): void {
@@ -100,7 +109,8 @@ function addClusterTools(program: Command): void {
     examples('status', 'status -n shop --all -o json'),
     exitsWith1('something is not Ready'),
   );
-  withSettings(status, CLUSTER_SETTINGS, async () => (await import('./commands/status.ts')).status);
+  const statusSettings = { ...CLUSTER_SETTINGS, electionId: RUN_SETTINGS.electionId };
+  withSettings(status, statusSettings, async () => (await import('./commands/status.ts')).status);
 
   const diff = define(
     program,
@@ -137,6 +147,7 @@ function addClusterTools(program: Command): void {
     exitsWith1('no rule is sure to take the request'),
   );
   withSettings(explain, ONLINE_SETTINGS, async () => (await import('./commands/explain.ts')).explain);
+  spareOperands(explain);
 }
 
 export function addTools(program: Command): void {

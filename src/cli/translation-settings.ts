@@ -1,12 +1,17 @@
 import * as z from 'zod';
-import { EVERY_CLASS, objectName } from '../api/fields.ts';
+import { EVERY_CLASS, objectName, port } from '../api/fields.ts';
 import type { EngineOptions } from '../engine/engine.ts';
-import { COMMON_SETTINGS, onOff, type Settings, type SettingsTable, text } from './settings.ts';
+import { COMMON_SETTINGS, onOff, parsedBy, type Settings, type SettingsTable, text } from './settings.ts';
 
 const line = z.coerce
   .string()
   .pipe(z.enum(['1.8', '2.x']))
   .default('2.x');
+
+function streamPort(given: string): number[] | undefined {
+  if (given === 'none') return [];
+  return port.safeParse(Number(given)).success ? [Number(given)] : undefined;
+}
 
 /** Settings that change what manifests become. Every command that translates takes them. */
 export const TRANSLATION_SETTINGS = {
@@ -52,6 +57,15 @@ export const TRANSLATION_SETTINGS = {
     help: "serve routes whose access-control annotations are not read, such as another controller's; only warn",
     schema: onOff,
   },
+  streamPorts: {
+    value: 'port',
+    list: true,
+    help: "the ports of the gateway's stream proxy, or none; a stream rule for another is not Ready",
+    schema: z
+      .array(parsedBy(streamPort, 'must be port numbers, or none'))
+      .transform((ports) => ports.flat())
+      .optional(),
+  },
 } satisfies SettingsTable;
 
 export function engineOptionsOf(settings: Settings<typeof TRANSLATION_SETTINGS>, namespace: string): EngineOptions {
@@ -69,6 +83,7 @@ export function engineOptionsOf(settings: Settings<typeof TRANSLATION_SETTINGS>,
     pluginMetadata: settings.pluginMetadataConfigmap,
     clusterName: settings.clusterName,
     clientAddressesHidden: settings.clientAddressesHidden,
+    streamPorts: settings.streamPorts,
     allowUnreadProtection: settings.allowUnreadProtection,
   };
 }

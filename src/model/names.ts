@@ -28,6 +28,11 @@ export function groupId(namespace: string, name: string): string {
   return joinId(namespace, name);
 }
 
+/** What the spellings of one username or group id have in common. */
+export function looseName(name: string): string {
+  return name.toLowerCase().replace(/[./-]/g, '_');
+}
+
 export function routeName(namespace: string, name: string, rule: string): string {
   return `${namespace}_${name}_${rule}`.slice(0, 256).toWellFormed();
 }

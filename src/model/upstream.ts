@@ -23,7 +23,8 @@ export interface Thresholds {
 }
 
 interface Check {
-  protocol: string;
+  /** By default, what suits the upstream's scheme. */
+  protocol?: string;
   healthy?: Thresholds;
   unhealthy?: Thresholds;
 }

@@ -1,26 +1,46 @@
-import type { JsonObject } from '../lib/json.ts';
+import { type JsonObject, unique } from '../lib/json.ts';
 import type { Filters } from '../model/filters.ts';
+import { literalPattern } from '../model/match.ts';
 import type { Plugins } from '../model/plugins.ts';
+import { REDIRECT_AS_SENT, REWRITE_AS_SENT, replacesPrefix } from './escapes.ts';
 
 type Filter<Name extends keyof Filters> = NonNullable<Filters[Name]>;
 
 // Above every authentication plugin, or a browser would be asked for its password over plain HTTP first.
 const BEFORE_AUTHENTICATION = { priority: 3500 };
 
+const originPattern = (origin: string): string => `^${origin.split('*').map(literalPattern).join('[a-z0-9-]+')}$`;
+
 function renderCors({ origins, methods, headers }: Filter<'cors'>): JsonObject {
-  // APISIX's pattern for origins allows no space after a comma.
-  return { allow_origins: origins?.join(','), allow_methods: methods?.join(','), allow_headers: headers?.join(',') };
+  const hasWildcard = origins?.some((origin) => /:\/\/.*\*/.test(origin));
+  return {
+    // APISIX's pattern for origins allows no space after a comma.
+    allow_origins: origins?.join(','),
+    // With patterns, APISIX reads the list above only to decide that it sends "Vary: Origin".
+    allow_origins_by_regex: hasWildcard ? unique(origins ?? []).map(originPattern) : undefined,
+    allow_methods: methods?.join(','),
+    allow_headers: headers?.join(','),
+  };
 }
 
 function renderRedirect(redirect: Filter<'redirect'>): JsonObject {
-  if (redirect.to === 'https') return { http_to_https: true, _meta: BEFORE_AUTHENTICATION };
-  const { location, status } = redirect;
+  if (redirect.to === 'https') {
+    return { http_to_https: true, _meta: { ...BEFORE_AUTHENTICATION, pre_function: REDIRECT_AS_SENT } };
+  }
+  const { status } = redirect;
+  // APISIX's $request_uri is decoded. With no host before it, the one as sent could name a host itself: "//evil.test".
+  const location = /^https?:\/\/(?!\$\{?request_uri)[^/]/.test(redirect.location)
+    ? redirect.location.replace(/(?<!\\)\$(\{?)request_uri\b/g, '$$$1real_request_uri')
+    : redirect.location;
   // APISIX wants two characters of a `uri`.
   return { ...(location === '/' ? { regex_uri: ['(?s).+', location] } : { uri: location }), ret_code: status };
 }
 
 function renderRewrite(rewrite: Filter<'rewrite'>): JsonObject {
-  return 'path' in rewrite ? { uri: rewrite.path } : { regex_uri: [rewrite.pattern, rewrite.template] };
+  if ('path' in rewrite) return { uri: rewrite.path };
+  const { pattern, template } = rewrite;
+  const _meta = replacesPrefix(pattern, template) ? { pre_function: REWRITE_AS_SENT } : undefined;
+  return { regex_uri: [pattern, template], _meta };
 }
 
 function renderResponse(response: Filter<'response'>): JsonObject {

@@ -35,8 +35,18 @@ const VARIABLES: Record<Condition['subject'], (name: string) => string> = {
   Body: (name) => `post_arg.${name}`,
 };
 
+/** The number or boolean that a JSON body would have for this text. APISIX stores 14 digits of a number. */
+function typedForm(text: string): (number | boolean)[] {
+  if (text === 'true' || text === 'false') return [text === 'true'];
+  return /^-?(0|[1-9]\d*)(\.\d+)?$/.test(text) && text.replace(/\D/g, '').length <= 14 ? [Number(text)] : [];
+}
+
 function renderCondition({ subject, name = '', test, value }: Condition): unknown[] {
-  return [VARIABLES[subject](name), ...OPERATORS[test], value];
+  const variable = VARIABLES[subject](name);
+  // To APISIX, text never equals a number. A form has only text, so both are listed.
+  const typed = subject === 'Body' && /^(Not)?(Equal|In)$/.test(test) ? [value].flat().flatMap(typedForm) : [];
+  if (typed.length === 0) return [variable, ...OPERATORS[test], value];
+  return [variable, ...OPERATORS[test.startsWith('Not') ? 'NotIn' : 'In'], [value, typed].flat()];
 }
 
 type Paths = [uris: string[], narrowedBy?: unknown[]];

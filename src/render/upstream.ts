@@ -6,6 +6,7 @@ const DEFAULT_TIMEOUT_SECONDS = 60;
 // nginx counts whole milliseconds in 31 bits, and takes 0 as no timeout.
 const SHORTEST_SECONDS = 0.001;
 const LONGEST_SECONDS = 2_147_483;
+const EVERY_SECOND: Thresholds = { interval: 1 };
 
 /** APISIX wants all three. */
 export function renderTimeouts({ connect, send, read }: Timeouts): Required<Timeouts> {
@@ -27,19 +28,32 @@ function renderThresholds(given: Thresholds | undefined): JsonObject | undefined
   };
 }
 
-function renderHealthCheck({ active, passive }: HealthCheck): JsonObject {
+/** APISIX probes in plain HTTP whatever the scheme. That may suit a port of the probe's own, but never one with TLS. */
+function defaultProbe({ port, path }: HealthCheck['active'], { scheme, nodes = [] }: Upstream): string {
+  if (port && !nodes.some((node) => node.port === port)) return 'http';
+  if (scheme === 'grpcs') return path ? 'https' : 'tcp';
+  return scheme === 'https' ? 'https' : 'http';
+}
+
+function renderHealthCheck({ active, passive }: HealthCheck, upstream: Upstream): JsonObject {
+  const type = active.protocol ?? defaultProbe(active, upstream);
+  // Requests find the sick nodes, and probes are only to bring them back.
+  const { unhealthy } = active;
+  const onlyRevives = passive && unhealthy && !(unhealthy.httpFailures || unhealthy.tcpFailures || unhealthy.timeouts);
   return {
     active: {
-      type: active.protocol,
+      type,
       timeout: active.timeout,
       concurrency: active.concurrency,
       host: active.host,
       port: active.port,
       http_path: active.path,
-      https_verify_certificate: active.verify,
+      // Requests do not verify the node either, and probes that all fail would leave every node in use.
+      https_verify_certificate: active.verify ?? (type === 'https' && !active.protocol ? false : undefined),
       req_headers: active.headers,
-      healthy: renderThresholds(active.healthy),
-      unhealthy: renderThresholds(active.unhealthy),
+      // APISIX never probes the nodes of a side that is left out.
+      healthy: renderThresholds(active.healthy ?? (onlyRevives ? undefined : EVERY_SECOND)),
+      unhealthy: renderThresholds(active.unhealthy ?? EVERY_SECOND),
     },
     passive: passive && {
       type: passive.protocol,
@@ -64,7 +78,7 @@ export function renderUpstream(upstream: Upstream): Body {
     scheme: upstream.scheme ?? 'http',
     retries: upstream.retries,
     timeout: timeouts && renderTimeouts(timeouts),
-    checks: healthCheck && renderHealthCheck(healthCheck),
+    checks: healthCheck && renderHealthCheck(healthCheck, upstream),
     tls: clientCertificate && { client_cert: clientCertificate.cert, client_key: clientCertificate.key },
     pass_host: hostHeader?.from,
     upstream_host: hostHeader?.value,

@@ -91,7 +91,7 @@ test.each(CASES)('too many %s are refused, and harm no other resource', async (_
 });
 
 test('a resource at the limits is served', async () => {
-  const plugins = [{ name: 'echo', config: nested(LIMITS.pluginConfigDepth) }];
+  const plugins = [{ name: 'echo', config: { headers: nested(LIMITS.pluginConfigDepth - 1) } }];
   const rule = (i: number) => ({ match: { hosts: [`${i}.test`], paths: paths(20) }, plugins });
   const scene = await sceneOf(app('web'), rules(LIMITS.rules, rule));
   expect([scene.list('routes').length, scene.problems()]).toEqual([LIMITS.rules, []]);

@@ -19,6 +19,9 @@ import { type EncodedSection, Entries } from './entries.ts';
 
 const VERSION_SUFFIX = '_conf_version';
 
+/** APISIX shows a null as this text, so a read cannot tell the two apart. */
+const withNulls = (json: string): string => json.replace(/(?<=[:,[])"userdata: NULL"(?=[,}\]])/g, 'null');
+
 function documentOf(versions: Map<string, number>, sections: Map<string, EncodedSection>): Buffer {
   const head = [...versions].map(([name, number]) => `"${name}${VERSION_SUFFIX}":${number}`).join();
   const lists = [...sections]
@@ -47,8 +50,7 @@ export class StandaloneClient implements AdminClient {
   async read(): Promise<Snapshot> {
     const answer = this.unread ?? (await this.transport.call('GET', 'configs', { slow: true }));
     this.unread = undefined;
-    // This is how APISIX shows a null here.
-    const document = jsonOf({ ...answer, text: answer.text.replace(/(?<=[:,[])"userdata: NULL"/g, 'null') });
+    const document = jsonOf({ ...answer, text: withNulls(answer.text) });
     const versions = Object.entries(document).filter(([key]) => key.endsWith(VERSION_SUFFIX));
     if (answer.status !== 200 || versions.length === 0) throw unusable(answer, 'a read of the configuration');
     this.versions = new Map(versions.map(([key, version]) => [key.slice(0, -VERSION_SUFFIX.length), Number(version)]));
@@ -101,7 +103,7 @@ export class StandaloneClient implements AdminClient {
   }
 
   matches(wanted: ApisixObject, stored: Body): boolean {
-    return sameStored(wanted.body, stored);
+    return sameStored(wanted.body, stored) || sameStored(JSON.parse(withNulls(JSON.stringify(wanted.body))), stored);
   }
 
   /**

@@ -5,8 +5,12 @@ import { Inspection } from '../inspect/inspection.ts';
 import { lastEvents, stateOf } from '../inspect/states.ts';
 import { count, paint, print, table } from '../output.ts';
 import type { ClusterSettings, Flags } from '../tool-settings.ts';
+import { whyNoOperator } from './operator-presence.ts';
 
-export function status(flags: Flags & { all?: boolean }, settings: ClusterSettings): Promise<number> {
+export function status(
+  flags: Flags & { all?: boolean },
+  settings: ClusterSettings & { electionId?: string },
+): Promise<number> {
   return Inspection.run({}, settings, true, async ({ engine, cluster }) => {
     const resources = ([...engine.store.all()] as Resource[])
       .filter(({ kind }) => isResource(kind))
@@ -17,10 +21,13 @@ export function status(flags: Flags & { all?: boolean }, settings: ClusterSettin
       );
     const namespaces = flags.namespace ? [flags.namespace] : settings.watchNamespace;
     const events = cluster && (await lastEvents(cluster.client, namespaces, resources));
+    const gone =
+      cluster && (await whyNoOperator(cluster.client, { ...settings, installation: engine.options.installation }));
     const states = resources.flatMap((resource) => {
       const { namespace, name, uid } = resource.metadata;
       const state = stateOf(resource, engine, events?.get(uid));
-      return state ? { namespace, kind: resource.kind, name, ...state } : [];
+      const stale = gone && state?.ready ? { ready: false, reason: 'NoOperator', message: gone } : undefined;
+      return state ? { namespace, kind: resource.kind, name, ...state, ...stale } : [];
     });
     const notReady = states.filter(({ ready }) => !ready);
     const shown = flags.all ? states : notReady;

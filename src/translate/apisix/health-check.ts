@@ -46,7 +46,7 @@ function unhealthy(scope: Scope, spec: Active['unhealthy']): Thresholds | undefi
 export function translateHealthCheck(scope: Scope, { active, passive }: HealthCheckSpec): HealthCheck {
   return {
     active: {
-      protocol: active.type || 'http',
+      protocol: active.type || undefined,
       timeout: probeTimeout(active.timeout),
       concurrency: active.concurrency || undefined,
       host: active.host || undefined,

@@ -7,13 +7,13 @@ const global = (id: string, plugins: object[], year = 2020) =>
 const globalPlugins = (scene: Scene) => scene.list('global_rules').map(({ plugins }) => plugins);
 
 test('the oldest rule has a global plugin, and the next takes it over at the same id', async () => {
-  const cors = (origin: string) => [{ name: 'cors', config: { origin } }];
+  const cors = (origin: string) => [{ name: 'cors', config: { allow_origins: origin } }];
   const scene = await sceneOf(global('a', cors('newer'), 2021), global('b', cors('older')));
   const [{ id }] = scene.list('global_rules');
-  expect(globalPlugins(scene)).toEqual([{ cors: { origin: 'older' } }]);
+  expect(globalPlugins(scene)).toEqual([{ cors: { allow_origins: 'older' } }]);
   expect(scene.problems('ApisixGlobalRule/default/a')).toEqual([expect.stringMatching(/^Conflict/)]);
   await scene.delete('ApisixGlobalRule/default/b');
-  expect(scene.list('global_rules')).toEqual([{ id, plugins: { cors: { origin: 'newer' } } }]);
+  expect(scene.list('global_rules')).toEqual([{ id, plugins: { cors: { allow_origins: 'newer' } } }]);
 });
 
 test('an invalid edit takes no global plugin away', async () => {

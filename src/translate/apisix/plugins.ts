@@ -6,7 +6,9 @@ import type { Plugins } from '../../model/plugins.ts';
 import { requireResource } from '../shared/references.ts';
 import { checkRestrictedPlugin } from '../shared/restricted.ts';
 import type { Scope } from '../shared/scope.ts';
+import { fitToPlugin } from './plugin-fields.ts';
 import { addConfigFrom, addSecretRef, TOO_DEEP, TOO_LARGE } from './plugin-secrets.ts';
+import { warnOfPlugin } from './plugin-warnings.ts';
 
 /** A private copy of a free-form config, if it is a map within the limits. */
 export function copyConfig(scope: Scope, config: unknown): JsonObject | undefined {
@@ -37,6 +39,8 @@ export function pluginConfigOf(parent: Scope, entry: PluginEntry): JsonObject | 
     if (entry.secretRef) addSecretRef(scope.at('secretRef'), config, entry.secretRef);
     if (entry.configFrom) addConfigFrom(scope.at('configFrom'), config, entry.configFrom);
     if (entry.protoRef) addProto(scope.at('protoRef'), config, entry.name, entry.protoRef);
+    fitToPlugin(scope, entry.name, config);
+    warnOfPlugin(scope.at('config'), entry.name, config);
     checkRestrictedPlugin(scope, entry.name, config);
     return config;
   });

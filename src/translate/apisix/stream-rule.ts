@@ -6,6 +6,13 @@ import { resolveBackend } from '../shared/backend.ts';
 import type { Scope } from '../shared/scope.ts';
 import { draftPlugins, translatePlugins } from './plugins.ts';
 
+function checkListened(scope: Scope, port: number): void {
+  const { streamPorts } = scope.options;
+  if (!streamPorts || (port ? streamPorts.includes(port) : streamPorts.length > 0)) return;
+  const state = streamPorts.length > 0 ? `listens only on ${streamPorts.join(', ')}` : 'is off';
+  scope.report('InvalidSpec', `the gateway's stream proxy ${state}; open the port there, and add it to --stream-ports`);
+}
+
 export function translateStreamRule(scope: Scope, input: unknown, part: string): void {
   const { namespace, name } = scope.metadata;
   const id = markedId(scope.options, namespace, name, part);
@@ -15,6 +22,7 @@ export function translateStreamRule(scope: Scope, input: unknown, part: string):
   const sni = match?.host ? plainHost(match.host) : undefined;
   const upstream = rule && resolveBackend(scope.at('backend'), rule.backend, { protocol: rule.protocol }).id;
   if (match) {
+    checkListened(scope.at('match', 'ingressPort'), match.ingressPort);
     if (match.ingressPort === 0) {
       const risk = 'is any port, and APISIX may prefer this rule to one that names the port; name the port';
       scope.at('match', 'ingressPort').warn(risk);

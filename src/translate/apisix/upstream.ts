@@ -5,19 +5,12 @@ import { asObject, asText } from '../../lib/json.ts';
 import { perObject } from '../../lib/per-object.ts';
 import type { Node, Upstream } from '../../model/upstream.ts';
 import { type UpstreamRef, upstreamId } from '../../model/upstream-ref.ts';
-import { findBackend } from '../shared/backend.ts';
+import { findBackend, findSettings, schemeOfPort } from '../shared/backend.ts';
 import type { Lookup, Options } from '../shared/lookup.ts';
 import { listedNodes, serviceNodes } from '../shared/nodes.ts';
 import { hostRefusal } from '../shared/reach.ts';
 import { Scope, type Translation } from '../shared/scope.ts';
 import { translateSettings } from './upstream-settings.ts';
-
-const SCHEME_OF_APP_PROTOCOL = new Map([
-  ['https', 'https'],
-  ['kubernetes.io/wss', 'https'],
-  ['grpc', 'grpc'],
-  ['grpcs', 'grpcs'],
-]);
 
 const checkUpstream = perObject(({ spec }: Resource) => check(upstreamSpec, spec ?? {}));
 
@@ -64,10 +57,10 @@ function withOverrides(settings: Upstream, { scheme, retries, connect, send, rea
 export function translateUpstreamRef(ref: UpstreamRef, lookup: Lookup, options: Options): Translation {
   const { via, namespace, name } = ref;
   const scope = Scope.of({ kind: 'ApisixUpstream', metadata: { namespace, name } }, lookup, options).at('spec');
-  const resource = via === 'nowhere' ? undefined : lookup.get('ApisixUpstream', namespace, name);
+  const resource = via === 'nowhere' ? undefined : findSettings(lookup, options, namespace, name);
   const input = asObject(resource?.spec);
   const spec = resource && scope.accept(checkUpstream(resource));
-  const found = via === 'endpoints' || via === 'clusterIP' ? findBackend(lookup, ref) : undefined;
+  const found = via === 'endpoints' || via === 'clusterIP' ? findBackend(lookup, options, ref) : undefined;
   const settings = withOverrides(spec ? translateSettings(scope, spec, found?.port?.port) : {}, ref);
 
   let nodes: Node[] | undefined = [];
@@ -82,7 +75,7 @@ export function translateUpstreamRef(ref: UpstreamRef, lookup: Lookup, options: 
     kind: 'upstream',
     id: upstreamId(options, ref),
     ...settings,
-    scheme: settings.scheme ?? SCHEME_OF_APP_PROTOCOL.get(found?.port?.appProtocol?.toLowerCase() ?? ''),
+    scheme: settings.scheme ?? (found?.port && schemeOfPort(found.port)),
     nodes: settings.discovery && !scope.failed ? undefined : nodes,
   });
   return scope.result;

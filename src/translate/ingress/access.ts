@@ -3,6 +3,7 @@ import { METHODS } from '../../api/route.ts';
 import { didYouMean } from '../../lib/did-you-mean.ts';
 import { listOrNothing, unique } from '../../lib/json.ts';
 import type { Access } from '../../model/access.ts';
+import { warnOfHiddenClients } from '../shared/address-lists.ts';
 import type { Annotation, Annotations } from './annotations.ts';
 
 // Annotations that guard access. A fault in any of them fails the Ingress: none is ever dropped.
@@ -65,6 +66,7 @@ function sourceRanges(annotations: Annotations): Access {
   if (allow && deny) {
     annotations.at('blocklist-source-range').fail('InvalidSpec', 'cannot go with allowlist-source-range; remove one');
   }
+  if (allow || deny) warnOfHiddenClients(annotations.at(allow ? 'allowlist-source-range' : 'blocklist-source-range'));
   return allow || deny ? { addresses: { allow, deny } } : {};
 }
 

@@ -1,6 +1,7 @@
 import { isPattern, PATTERN_CURE } from '../../api/fields.ts';
 import { listOrNothing } from '../../lib/json.ts';
 import type { Filters, Header } from '../../model/filters.ts';
+import { originsWarning } from '../shared/origins.ts';
 import type { Annotation, Annotations } from './annotations.ts';
 
 // Annotations that change requests and responses.
@@ -16,8 +17,11 @@ function statusCode(annotations: Annotations, name: Annotation, lowest: number, 
 function cors(annotations: Annotations): Filters['cors'] {
   if (!annotations.flag('enable-cors'))
     return annotations.unusedWithout('enable-cors', ['cors-allow-origin', 'cors-allow-methods', 'cors-allow-headers']);
+  const origins = annotations.list('cors-allow-origin');
+  const warning = originsWarning(origins ?? []);
+  if (warning) annotations.at('cors-allow-origin').warn(warning);
   return {
-    origins: annotations.list('cors-allow-origin'),
+    origins,
     methods: annotations.list('cors-allow-methods'),
     headers: annotations.list('cors-allow-headers'),
   };

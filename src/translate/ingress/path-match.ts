@@ -3,10 +3,11 @@ import type { IngressPath } from '../../api/ingress.ts';
 import { type Condition, isPlainPath, literalPattern, type Match, type PathMatch } from '../../model/match.ts';
 import type { Rank } from '../../model/rank.ts';
 import { meritsOf, UNREADABLE_MATCH } from '../shared/http-route.ts';
+import { literalPathWarning, MEANT_AS_REGEX, pathWarning } from '../shared/path-warnings.ts';
 import type { Scope } from '../shared/scope.ts';
 
 const LONGEST_PATH = 4000;
-const MEANT_AS_REGEX = /\.[*+]|\[[^[\]]+\]|\([^()|?]*[|?][^()]*\)|\\d|\$$/;
+const WITH_PATTERN = 'use-regex and pathType ImplementationSpecific';
 // Above the prefix `/`.
 const REGEX_PRIORITY = 100;
 // Makes an Exact path beat a Prefix of the same text.
@@ -38,15 +39,21 @@ function readPath(scope: Scope, { path: given, pathType }: IngressPath, useRegex
   if (!path.startsWith('/') || path.length > LONGEST_PATH) {
     return scope.fail('InvalidSpec', `must start with "/" and be at most ${LONGEST_PATH} characters`);
   }
-  if (MEANT_AS_REGEX.test(path)) {
-    scope.warn('is not read as a regular expression; that needs use-regex and pathType ImplementationSpecific');
-  } else if (!loose && path.includes('*')) {
+  // 1.8 hands APISIX every path as it is written.
+  const wild = path.includes('*') && (loose || scope.options.legacyIngress);
+  if (MEANT_AS_REGEX.test(path)) scope.warn(`is not read as a regular expression; that needs ${WITH_PATTERN}`);
+  else if (!wild && path.includes('*')) {
     scope.warn(`matches "*" only as itself in pathType ${pathType}; remove it, or use ImplementationSpecific`);
+  } else {
+    const warning = (wild ? pathWarning : literalPathWarning)(path, WITH_PATTERN);
+    if (warning) scope.warn(warning);
   }
   const value = decoded(path);
-  if (loose && path.includes('*')) {
+  if (wild) {
     const start = value.slice(0, -1);
-    return start.includes('*') ? { type: 'globs', values: [value] } : { type: 'start', value: start };
+    if (!start.includes('*')) return { type: 'start', value: start };
+    const below = pathType === 'Prefix' && !value.endsWith('*') ? [`${value.replace(/\/$/, '')}/*`] : [];
+    return { type: 'globs', values: [value, ...below] };
   }
   const isExact = pathType === 'Exact' || (loose && given && scope.options.legacyIngress);
   return isExact ? { type: 'exact', value } : { type: 'prefix', value: value.replace(/\/$/, '') };

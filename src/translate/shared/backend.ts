@@ -6,7 +6,8 @@ import { subset as subsetSchema } from '../../api/upstream.ts';
 import { asArray, asObject } from '../../lib/json.ts';
 import { perObject } from '../../lib/per-object.ts';
 import { NOWHERE, type Overrides, type UpstreamRef, upstreamId } from '../../model/upstream-ref.ts';
-import type { Lookup } from './lookup.ts';
+import { attachesByClass, classOf } from './classes.ts';
+import type { Lookup, Options } from './lookup.ts';
 import { hostRefusal } from './reach.ts';
 import { grantCure, isGranted } from './references.ts';
 import type { Scope } from './scope.ts';
@@ -52,7 +53,18 @@ function findPort(service: Service, wanted: string, protocol: string): ServicePo
   return found ?? (numbered && service.externalName ? { name: '', port: Number(wanted), protocol } : undefined);
 }
 
-export function findBackend(lookup: Lookup, ref: UpstreamRef): FoundBackend | MissingBackend {
+/** The ApisixUpstream of this name, unless it is of another class. */
+export function findSettings(lookup: Lookup, plane: Options, namespace: string, name: string): Resource | undefined {
+  const found = lookup.get('ApisixUpstream', namespace, name);
+  return found && attachesByClass(found, lookup, plane) ? found : undefined;
+}
+
+function ofAnotherClass(settings: Resource, { ingressClass }: Options): string {
+  const { namespace, name } = settings.metadata;
+  return `ApisixUpstream ${namespace}/${name} is of class ${classOf(settings)}; set its ingressClassName to ${ingressClass}`;
+}
+
+export function findBackend(lookup: Lookup, plane: Options, ref: UpstreamRef): FoundBackend | MissingBackend {
   const { namespace, name, subset } = ref;
   const what = `Service ${namespace}/${name}`;
   const service = lookup.get('Service', namespace, name);
@@ -83,6 +95,9 @@ export function findBackend(lookup: Lookup, ref: UpstreamRef): FoundBackend | Mi
     };
   }
   const settings = lookup.get('ApisixUpstream', namespace, name);
+  if (settings && !attachesByClass(settings, lookup, plane)) {
+    return { missing: 'subset', message: ofAnotherClass(settings, plane), port };
+  }
   const podLabels = settings && subsetsOf(settings).get(subset);
   if (podLabels) return { service, port, podLabels };
   return {
@@ -99,6 +114,37 @@ export function useUpstream(scope: Scope, ref: UpstreamRef): string {
   if (upstreamRefs.size < LIMITS.upstreams || upstreamRefs.has(id)) upstreamRefs.set(id, ref);
   else scope.fail('InvalidSpec', `makes the resource have over ${LIMITS.upstreams} different backends; split it`);
   return id;
+}
+
+const H2C = 'kubernetes.io/h2c';
+const SCHEME_OF_APP_PROTOCOL = new Map([
+  ['https', 'https'],
+  ['kubernetes.io/wss', 'https'],
+  ['grpc', 'grpc'],
+  ['grpcs', 'grpcs'],
+]);
+
+/** APISIX speaks HTTP/2 to a backend only as gRPC, which would break other requests. So h2c alone is not enough. */
+export function schemeOfPort({ name, appProtocol = '' }: ServicePort): string | undefined {
+  if (appProtocol === H2C) return /^grpc(?!-web)(-|$)/.test(name) ? 'grpc' : undefined;
+  return SCHEME_OF_APP_PROTOCOL.get(appProtocol.toLowerCase());
+}
+
+function warnOfH2c(scope: Scope, { namespace, name, scheme }: UpstreamRef, port: ServicePort): void {
+  if (port.appProtocol !== H2C || scheme || schemeOfPort(port)) return;
+  const spec = asObject(findSettings(scope.lookup, scope.options, namespace, name)?.spec);
+  const forPort = asArray(spec.portLevelSettings)
+    .map(asObject)
+    .find((entry) => entry.port === port.port);
+  if (spec.scheme || forPort?.scheme) return;
+  const cure = `set scheme in ApisixUpstream ${namespace}/${name}: grpc, or http if the port takes HTTP/1.1 too`;
+  scope.warn(`has appProtocol ${H2C} but gets HTTP/1.1, as APISIX speaks HTTP/2 only for gRPC; ${cure}`);
+}
+
+/** Kubernetes makes an ExternalName a DNS alias and maps no port, but ingress-nginx goes to the targetPort. */
+function warnOfTargetPort(scope: Scope, { port, targetPort }: ServicePort): void {
+  if (!targetPort || targetPort === port) return;
+  scope.warn(`goes to port ${port} of the external name, whose targetPort is not used; make both ${targetPort}`);
 }
 
 export interface BackendUse {
@@ -132,7 +178,7 @@ export function resolveBackend(
     subset: backend.subset || undefined,
     ...use.overrides,
   };
-  const found = findBackend(scope.lookup, ref);
+  const found = findBackend(scope.lookup, scope.options, ref);
   if ('missing' in found) at(found.missing).report('BackendNotFound', found.message, found.absent);
   const service = scope.lookup.get('Service', namespace, name);
   const refusal = hostRefusal(scope, service?.externalName);
@@ -144,6 +190,8 @@ export function resolveBackend(
     const protocol = use.protocol ?? 'TCP';
     if (found.port.protocol !== protocol)
       at('servicePort').warn(`is a ${found.port.protocol} port; use a ${protocol} one`);
+    if (!use.protocol) warnOfH2c(at('servicePort'), ref, found.port);
+    warnOfTargetPort(at('servicePort'), found.port);
     // A port's name and its number give the same upstream.
     ref.port = String(found.port.port);
     ref.protocol = findPort(service, ref.port, 'TCP')?.name === found.port.name ? undefined : 'UDP';
@@ -163,7 +211,9 @@ export function resolveExternal(scope: Scope, name: string): string {
       `${what} does not exist; create it or correct the name`,
       keyOf('ApisixUpstream', namespace, name),
     );
-  else if (!externalNodes && !discovery) {
+  else if (!attachesByClass(resource, scope.lookup, scope.options)) {
+    scope.report('BackendNotFound', ofAnotherClass(resource, scope.options));
+  } else if (!externalNodes && !discovery) {
     scope.report('BackendNotFound', `${what} has no externalNodes or discovery; add one, or list it under backends`);
   }
   return useUpstream(scope, { via: 'external', namespace, name });

@@ -59,6 +59,8 @@ export interface Options {
   clusterName?: string;
   /** The gateway sees a node's or a proxy's address in place of each client's, so address lists cannot work. */
   clientAddressesHidden?: boolean;
+  /** Where the stream proxy listens, if known. No Admin API tells, nor a standalone one whether it is on at all. */
+  streamPorts?: number[];
   /** An annotation that asks for protection where we do not read it gets a warning, and closes nothing. */
   allowUnreadProtection?: boolean;
 }

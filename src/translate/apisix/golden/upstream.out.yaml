@@ -69,7 +69,10 @@ objects:
     retries: 0
     timeout: {connect: 0.25, send: 5, read: 60}
     checks:
-      active: {type: tcp}
+      active:
+        type: tcp
+        healthy: {interval: 1}
+        unhealthy: {interval: 1}
     tls: {client_cert: <cert of gateway>, client_key: <key of gateway>}
     pass_host: node
     keepalive_pool: {size: 10, idle_timeout: 60, requests: 50}

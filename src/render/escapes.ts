@@ -1,0 +1,31 @@
+// APISIX rewrites and redirects from the decoded path, and no setting makes it keep the client's escapes safely. So a
+// fixed Lua function runs just before the plugin. It holds no user's text.
+
+const beforePlugin = (...lines: string[]): string => `return function(conf, ctx) ${lines.join(' ')} end`;
+
+/** Only for a request that is redirected: the plugins that others go on to must see the decoded path. */
+export const REDIRECT_AS_SENT = beforePlugin(
+  'local scheme = require("apisix.core").request.header(ctx, "X-Forwarded-Proto") or ctx.var.scheme',
+  'if scheme ~= "https" then ctx.var.request_uri = ctx.var.real_request_uri end',
+);
+
+/**
+ * Rewrites the path as sent if it has a "%2F". Not if it has a dot segment, which could lead out of the new prefix, or
+ * if only its decoded form fits the pattern. The plugin reads the setting at once, so no other request sees it.
+ */
+export const REWRITE_AS_SENT = beforePlugin(
+  'local path = ctx.var.real_request_uri:match("^[^?]*")',
+  'conf.use_real_request_uri_unsafe = ngx.re.find(path, "%2f", "joi") ~= nil',
+  'and not ngx.re.find(path, "(/|%2f)([.]|%2e){1,2}(/|%2f|$)|#", "joi")',
+  'and ngx.re.find(path, conf.regex_uri[1], "jo") ~= nil',
+);
+
+/** A path as sent has its query attached, which is safe only with a rewrite that replaces a prefix and keeps the rest. */
+export function replacesPrefix(pattern: string, template = ''): boolean {
+  const [, prefix = pattern, rest] = /^(.*)(\(\/?\.[*+]\))\$?$/.exec(pattern) ?? [];
+  const plain = prefix.replace('(/|$)', '(/)').replace(/\\[dw.]|\[[\w-]+\]/g, 'x');
+  if (!/^\^?[\w/()|?+*-]*$/.test(plain) || /\([?*]/.test(plain) || template.includes('?')) return false;
+  if (!rest) return !prefix.includes('$');
+  const last = plain.split('(').length;
+  return template.endsWith(`$${last}`) || template.endsWith(`\${${last}}`);
+}
