@@ -50,7 +50,10 @@ describe('lists and watches', () => {
     const { calls, lines } = inform({ client, resource: CONFIG_MAPS, namespace: quiet, watchSeconds: 5 });
     await expect.poll(() => calls).toEqual(['synced']);
     const { resourceVersion } = (await configMap(busy, 'elsewhere')).metadata;
-    await expect.poll(() => watch.mock.calls.at(-1)?.[1].resourceVersion).toBe(resourceVersion);
+    // The API server's own writes move the version on too.
+    await expect
+      .poll(() => Number(watch.mock.calls.at(-1)?.[1].resourceVersion))
+      .toBeGreaterThanOrEqual(Number(resourceVersion));
     expect([calls, lines]).toEqual([['synced'], []]);
   });
 

@@ -168,7 +168,7 @@ test('status writes that hang hold up no endpoint change', async () => {
   await sync(route('shop'));
   rig.statusGate.shut();
   rig.apply(...routes(50));
-  await eventually(() => rig.operator.session?.reporter.queue.longestRunningSeconds !== 0);
+  await eventually(() => rig.operator.session?.reporter.queue.longestRunningSeconds);
   rig.apply(endpoints('web', ['10.244.200.2']));
   await eventually(async () => hostsOf(await held(WEB))[0] === '10.244.200.2');
   expect(rig.counts.statusWrites).toBe(1);
