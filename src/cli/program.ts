@@ -3,6 +3,7 @@ import packageJson from '../../package.json' with { type: 'json' };
 import { addAiGatewayCommand } from './ai-gateway.ts';
 import { EXIT } from './exit-codes.ts';
 import { addIngressCommand } from './legacy/command.ts';
+import { addRetireCommand } from './retire-command.ts';
 import { RUN_SETTINGS } from './run-settings.ts';
 import { addSettings, readSettings } from './settings.ts';
 import { addTools, examples } from './tools.ts';
@@ -31,5 +32,6 @@ export function createProgram(): Command {
   addAiGatewayCommand(program);
   addIngressCommand(program);
   addTools(program);
+  addRetireCommand(program);
   return program.helpCommand('help [command]', 'show the help of a command');
 }

@@ -48,6 +48,12 @@ export const RUN_SETTINGS = {
   },
   resyncInterval: { value: 'duration', help: 'how often to look for drift (default: 1m)', schema: seconds.default(60) },
   adopt: { help: 'take over what the Go controller wrote to the gateway', schema: onOff },
+  sharesGatewayWith: {
+    value: 'name',
+    list: true,
+    help: 'other installations that write to the same gateway, and are never to be called abandoned',
+    schema: z.array(text).default([]),
+  },
   kubeconfig: COMMON_SETTINGS.kubeconfig,
   watchNamespace: COMMON_SETTINGS.watchNamespace,
   from: { value: 'dir', help: 'read manifests from a watched folder, with no Kubernetes', schema: text.optional() },

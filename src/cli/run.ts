@@ -7,6 +7,7 @@ import { createLog, type Log, messageOf } from '../lib/log.ts';
 import { probeServer } from '../lib/probe-server.ts';
 import { ClusterSource } from '../operator/cluster-source.ts';
 import { Operator, type OperatorSettings } from '../operator/operator.ts';
+import { OtherInstallations } from '../operator/other-installations.ts';
 import type { Source } from '../operator/source.ts';
 import { addGauges } from '../server/gauges.ts';
 import { createMetrics } from '../server/metrics.ts';
@@ -107,7 +108,8 @@ export async function run(settings: RunSettings, adminKey?: string): Promise<voi
       })
     : (await import('../operator/folder-source.ts')).folderSource(settings.from ?? '');
   const operator = new Operator(operatorSettings, source, metrics, log);
-  addGauges(registry, operator, electionId);
+  const others = new OtherInstallations(operator, settings.sharesGatewayWith);
+  addGauges(registry, operator, electionId, others);
   await startWebhook(settings, operator, registry);
   const probes = probeServer(registry, {
     '/healthz': () => operator.unhealthiness(),
@@ -118,5 +120,6 @@ export async function run(settings: RunSettings, adminKey?: string): Promise<voi
   const { port } = await listen(probes, settings.httpListen, '--http-listen');
   stopOnSignals(operator, log);
   operator.start();
+  others.start();
   log.info({ version: packageJson.version, ingressClass, installation, port }, 'started');
 }

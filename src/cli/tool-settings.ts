@@ -22,12 +22,17 @@ export const CLUSTER_SETTINGS = {
 
 export const ONLINE_SETTINGS = { ...GATEWAY_SETTINGS, ...CLUSTER_SETTINGS } satisfies SettingsTable;
 
-export const DIFF_SETTINGS = { ...ONLINE_SETTINGS, adopt: RUN_SETTINGS.adopt } satisfies SettingsTable;
+const { adopt, sharesGatewayWith, standaloneCapacity } = RUN_SETTINGS;
+
+export const DIFF_SETTINGS = { ...ONLINE_SETTINGS, adopt, sharesGatewayWith } satisfies SettingsTable;
+
+export const RETIRE_SETTINGS = { ...ONLINE_SETTINGS, sharesGatewayWith, standaloneCapacity } satisfies SettingsTable;
 
 export type OfflineSettings = Settings<typeof OFFLINE_SETTINGS>;
 export type ClusterSettings = Settings<typeof CLUSTER_SETTINGS>;
 export type OnlineSettings = Settings<typeof ONLINE_SETTINGS>;
 export type DiffSettings = Settings<typeof DIFF_SETTINGS>;
+export type RetireSettings = Settings<typeof RETIRE_SETTINGS>;
 
 /** Flags that belong to one call, and so come from no variable or file. */
 export interface Flags {

@@ -3,6 +3,7 @@ import packageJson from '../../package.json' with { type: 'json' };
 import type { Report } from '../engine/engine.ts';
 import { ClusterSource } from '../operator/cluster-source.ts';
 import type { Operator } from '../operator/operator.ts';
+import type { OtherInstallations } from '../operator/other-installations.ts';
 import type { Syncer } from '../sync/syncer.ts';
 
 // What is read from the operator at each scrape. A series ends with the thing that it describes.
@@ -96,10 +97,21 @@ function staleness({ source }: Operator): Sample[] {
   return [...oldest].map(([kind, seconds]) => [seconds, kind]);
 }
 
-export function addGauges(registry: Registry, operator: Operator, electionId: string): void {
+export function addGauges(
+  registry: Registry,
+  operator: Operator,
+  electionId: string,
+  others: OtherInstallations,
+): void {
   const gauge = gaugesIn(registry);
   addProcess(registry, gauge);
   addGateways(operator, gauge);
+  gauge(
+    'apisix_operator_other_installation_objects',
+    'Objects that another installation has in a gateway.',
+    ['installation', 'abandoned'],
+    () => others.verdicts.map(({ objects, name, abandoned }) => [objects, name, String(abandoned)]),
+  );
   gauge('leader_election_master_status', 'Whether this replica is the leader.', ['name'], () => [
     [Number(operator.source.mayWrite()), electionId],
   ]);

@@ -1,6 +1,7 @@
 import { canonicalJson } from '../apisix/compare.ts';
 import type { Body, ObjectType } from '../apisix/objects.ts';
 import { oneOrMany } from './coverage.ts';
+import { byInstallation } from './installations/installations.ts';
 import { bodyOf, type Version } from './version.ts';
 
 /** The traffic that an object takes. APISIX settles two with the same footprint by load order. */
@@ -28,7 +29,11 @@ export class ForeignObjects {
 
   private readonly priorities = new Map<string, number[]>();
 
+  /** Those that other installations of this operator made, by the installation's name. */
+  readonly installations: ReadonlyMap<string, Version[]>;
+
   constructor(others: Version[]) {
+    this.installations = byInstallation(others);
     for (const other of others) {
       for (const slot of other.type === 'routes' ? other.slots : [])
         this.priorities.set(slot, [...(this.priorities.get(slot) ?? []), other.priority ?? 0]);

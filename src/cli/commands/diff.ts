@@ -1,7 +1,9 @@
+import { describeVerdict, type Verdict } from '../../sync/installations/installations.ts';
 import { EXIT } from '../exit-codes.ts';
 import { type Change, changesOf, type FieldChange } from '../inspect/changes.ts';
 import { Inspection } from '../inspect/inspection.ts';
 import { arrange, describeLocated, isError, type LocatedProblem, tell } from '../inspect/located.ts';
+import { otherInstallations } from '../inspect/other-installations.ts';
 import { problemsOf, syncProblemsOf } from '../inspect/problems.ts';
 import { usesCluster, withGateway } from '../inspect/sources.ts';
 import { assumeClusterIps } from '../inspect/stand-ins.ts';
@@ -14,6 +16,8 @@ interface GatewayDiff {
   changes: Change[];
   /** Objects of the Go controller that --adopt would leave, as nothing replaces them. */
   leftovers: string[];
+  /** Other installations that have objects here. */
+  installations: Verdict[];
   problems: LocatedProblem[];
 }
 
@@ -45,13 +49,14 @@ function describeChange({ action, type, id, name, resource, guard, body, fields 
   ];
 }
 
-function describeGateway({ url, changes, leftovers, problems }: GatewayDiff): string[] {
+function describeGateway({ url, changes, leftovers, installations, problems }: GatewayDiff): string[] {
   const counts = Object.keys(MARKS).map(
     (action) => `${changes.filter((change) => change.action === action).length} to ${action}`,
   );
   const details = [
     ...changes.flatMap(describeChange),
     ...leftovers.map((key) => printable(`! ${key}  stays: the Go controller made it, and nothing replaces it`)),
+    ...installations.map((one) => paint(one.abandoned ? 'red' : 'dim', printable(`! ${describeVerdict(one)}`))),
     ...problems.map((problem) => describeLocated(problem, paint)),
   ];
   return [
@@ -77,6 +82,7 @@ export async function diff(flags: Flags, settings: DiffSettings): Promise<number
         url,
         changes: changesOf(plan, flags.showSecrets ? undefined : inspection.mask()),
         leftovers: plan.leftovers,
+        installations: otherInstallations(inspection, plan.before.values(), settings.sharesGatewayWith),
         problems: arrange([...problemsOf(inspection), ...syncProblemsOf(inspection, plan)]),
       });
     }
@@ -84,6 +90,7 @@ export async function diff(flags: Flags, settings: DiffSettings): Promise<number
     print(flags.output, { changed, gateways }, () => gateways.flatMap(describeGateway));
     // A faulty rule changes nothing while its earlier version serves, which must not look like success.
     const faulty = gateways.some(({ problems }) => problems.some((problem) => problem.file && isError(problem)));
-    return changed || faulty ? EXIT.found : EXIT.ok;
+    const abandoned = gateways.some(({ installations }) => installations.some((one) => one.abandoned));
+    return changed || faulty || abandoned ? EXIT.found : EXIT.ok;
   });
 }
