@@ -15,3 +15,6 @@ export interface Filters {
     removeHeaders?: string[];
   };
 }
+
+/** Such as `https://*.example.com`, where "*" is one label. */
+export const isWildcardOrigin = (origin: string): boolean => origin.includes('://') && origin.includes('*');

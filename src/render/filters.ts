@@ -1,5 +1,5 @@
 import { type JsonObject, unique } from '../lib/json.ts';
-import type { Filters } from '../model/filters.ts';
+import { type Filters, isWildcardOrigin } from '../model/filters.ts';
 import { literalPattern } from '../model/match.ts';
 import type { Plugins } from '../model/plugins.ts';
 import { REDIRECT_AS_SENT, REWRITE_AS_SENT, replacesPrefix } from './escapes.ts';
@@ -12,7 +12,7 @@ const BEFORE_AUTHENTICATION = { priority: 3500 };
 const originPattern = (origin: string): string => `^${origin.split('*').map(literalPattern).join('[a-z0-9-]+')}$`;
 
 function renderCors({ origins, methods, headers }: Filter<'cors'>): JsonObject {
-  const hasWildcard = origins?.some((origin) => /:\/\/.*\*/.test(origin));
+  const hasWildcard = origins?.some(isWildcardOrigin);
   return {
     // APISIX's pattern for origins allows no space after a comma.
     allow_origins: origins?.join(','),

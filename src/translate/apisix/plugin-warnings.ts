@@ -1,5 +1,6 @@
 import { LIMITS } from '../../api/limits.ts';
 import { asArray, asObject, asText, type JsonObject } from '../../lib/json.ts';
+import { isWildcardOrigin } from '../../model/filters.ts';
 import { groupId, looseName, username } from '../../model/names.ts';
 import { warnOfHiddenClients } from '../shared/address-lists.ts';
 import { attachesByClass } from '../shared/classes.ts';
@@ -9,11 +10,11 @@ import type { Scope } from '../shared/scope.ts';
 // Configs that APISIX takes, and that do not do what their author has in mind.
 
 function cors(scope: Scope, { allow_origins, allow_origins_by_regex }: JsonObject): void {
-  const origins = asText(allow_origins);
+  const origins = asText(allow_origins).split(',');
   if (allow_origins_by_regex) return;
-  const warning = /:\/\/[^,]*\*/.test(origins)
+  const warning = origins.some(isWildcardOrigin)
     ? 'a "*" inside an origin never matches; list all the origins as patterns in allow_origins_by_regex'
-    : originsWarning(origins.split(','));
+    : originsWarning(origins);
   if (warning) scope.at('allow_origins').warn(warning);
 }
 
