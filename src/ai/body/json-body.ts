@@ -1,9 +1,8 @@
-import { isUtf8 } from 'node:buffer';
 import type { JsonObject } from '../../lib/json.ts';
 import type { Allowance } from './budget.ts';
 import { HeldBytes } from './held-bytes.ts';
 import { type Item, Outline } from './outline.ts';
-import { JsonScanner, NotJsonError } from './scanner.ts';
+import { JsonScanner } from './scanner.ts';
 import { inTurns, SMALL_BYTES } from './turns.ts';
 
 const PIECE_BYTES = 16 * 1024;
@@ -49,7 +48,6 @@ export class JsonBody {
 
   end(): void {
     this.#scanner.end();
-    if (!isUtf8(this.bytes)) throw new NotJsonError();
   }
 
   value(name: string): unknown {

@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import type { IncomingMessage } from 'node:http';
 import { ApiError, clientGone } from '../proxy/errors.ts';
 import type { JsonBody } from './json-body.ts';
@@ -40,6 +41,7 @@ export async function readBody(request: IncomingMessage, body: JsonBody, maxByte
       body.append(piece);
     }
     body.end();
+    if (!isUtf8(body.bytes)) throw new NotJsonError();
   } catch (error) {
     throw request.readableAborted ? clientGone() : explain(error);
   }

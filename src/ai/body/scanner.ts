@@ -88,6 +88,7 @@ export class JsonScanner {
   #step(byte: number, at: number): void {
     const char = String.fromCharCode(byte);
     if (at === this.#markBytes && byte === BYTE_ORDER_MARK[at]) this.#markBytes++;
+    else if (at === this.#markBytes && at > 0 && at < BYTE_ORDER_MARK.length) throw new NotJsonError();
     else this.#state = this.#after(char, at);
   }
 

@@ -22,6 +22,7 @@ test.each<[string, Fault, string, string]>([
   ["Gemini's 400 for a bad key", (call) => call.json(400, GEMINI), 'failed', 'second'],
   ['the same in a list', (call) => call.json(400, [GEMINI]), 'failed', 'second'],
   ["Groq's 413 for a rate limit", (call) => call.json(413, GROQ), 'rate_limited', 'first'],
+  ['a 404 for the model', (call) => call.json(404, { error: { param: 'model' } }), 'failed', 'second'],
   ["Groq's 498", (call) => call.json(498, {}), 'failed', 'second'],
   ["OpenRouter's 502 in a 200", (call) => call.json(200, openRouter(502)), 'failed', 'second'],
   ['its 429 in a 200', (call) => call.json(200, openRouter(429)), 'rate_limited', 'second'],
@@ -42,6 +43,7 @@ test.each<[string, Fault, number]>([
   ["OpenRouter's moderation", (call) => call.json(403, { error: { metadata: { flagged_input: 'a' } } }), 403],
   ['its 400 in a 200', (call) => call.json(200, openRouter(400)), 400],
   ['its 400 after a comment', afterComment(400), 400],
+  ["OpenAI's 404 for an item", (call) => call.json(404, { error: { param: 'input', code: null } }), 404],
 ])("%s is the client's, and no other key is tried", async (_, fault, status) => {
   const { chat, provider, pairs } = await startGateway();
   provider.onCall = fault;
@@ -87,4 +89,11 @@ test('an error after the first event is passed on, and rests the key', async () 
   await expect.poll(metrics).toContain('apisix_ai_key_resting{');
   await statuses(1);
   expect(pairs()).toEqual(['first/small', 'second/small']);
+});
+
+test('an answer that was cut within a character is passed on', async () => {
+  const { chat, provider, pairs } = await startGateway();
+  provider.onCall = (call) => call.response.end(Buffer.from('{"text":"a\xe2\x82"}', 'latin1'));
+  expect(await (await chat()).json()).toEqual({ text: 'a\ufffd' });
+  expect(pairs()).toEqual(['first/small']);
 });

@@ -43,7 +43,7 @@ export function statusOf({ code, type }: JsonObject): number {
   return STATUS_OF_NAME.get(code) ?? STATUS_OF_NAME.get(type) ?? 502;
 }
 
-function faultOf(status: number, { code, details, metadata }: JsonObject): Fault {
+function faultOf(status: number, { code, details, metadata, param }: JsonObject): Fault {
   if (status === 429) return 'rate limit';
   // Groq.
   if (status === 413 && code === 'rate_limit_exceeded') return 'token limit';
@@ -51,6 +51,8 @@ function faultOf(status: number, { code, details, metadata }: JsonObject): Fault
   if (asArray(details).some((detail) => asObject(detail).reason === 'API_KEY_INVALID')) return 'provider';
   // OpenRouter's moderation.
   if (status === 403 && 'flagged_input' in asObject(metadata)) return 'client';
+  // OpenAI, when a field names something that it does not hold, such as an item that was never stored.
+  if (status === 404 && typeof param === 'string' && param !== '' && param !== 'model') return 'client';
   return status < 400 || status >= 500 || NOT_THE_CLIENTS_FAULT.has(status) ? 'provider' : 'client';
 }
 
