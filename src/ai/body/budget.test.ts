@@ -104,3 +104,22 @@ test('pipelined requests give their memory back when the connection closes', asy
   socket.destroy();
   await expect.poll(buffered(metrics), patiently).toBe(0);
 });
+
+test('an upload that stalls gets 408, and gives its memory back', async () => {
+  const { url, metrics } = await startGateway({}, { providerTimeoutMs: 300 });
+  const sending = announce(url, 'alice-key');
+  sending.write('{');
+  const [response] = await once(sending, 'response');
+  expect([response.statusCode, await json(response)]).toMatchObject([408, { error: { code: 'request_timeout' } }]);
+  await expect.poll(buffered(metrics), patiently).toBe(0);
+});
+
+test('a client that leaves an answer unread is dropped, and its memory given back', async () => {
+  const { url, provider, metrics } = await startGateway({}, { providerTimeoutMs: 2000 });
+  provider.onCall = (call) => call.json(200, { data: 'x'.repeat(3e7) });
+  const sending = announce(url, 'alice-key').end(JSON.stringify(CHAT).padEnd(SIZE));
+  const [response] = await once(sending, 'response');
+  expect(response.statusCode).toBe(200);
+  await expect.poll(buffered(metrics), patiently).toBe(0);
+  await expect(json(response)).rejects.toMatchObject({ code: 'ECONNRESET' });
+});

@@ -18,10 +18,11 @@ function send({ request, response, dialect, standings }: Exchange, { status, hea
   }
 }
 
-/** Sends what `answer` gives, and returns it. */
+/** Sends what `answer` gives, and returns it. A client that leaves it unread for `stallMs` is dropped. */
 export async function runExchange(
   request: IncomingMessage,
   response: ServerResponse,
+  stallMs: number,
   answer: (exchange: Exchange) => Promise<Reply>,
 ): Promise<Reply> {
   const hangUp = new AbortController();
@@ -47,6 +48,7 @@ export async function runExchange(
     atEnd: (release) => releases.push(release),
   };
   const reply = await answer(exchange);
+  response.setTimeout(stallMs);
   send(exchange, reply);
   closed.then(() => {
     for (const release of releases) release();

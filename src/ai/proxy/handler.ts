@@ -69,7 +69,7 @@ async function callWithBody(visit: Visit, catalog: Catalog, options: ProxyOption
   const body = new JsonBody(allowance, stated || maxBodyBytes, route.endpoint.followsUp && 'input');
   visit.atEnd(() => body.release());
   if (request.headers.expect) response.writeContinue();
-  await readBody(request, body, maxBodyBytes);
+  await readBody(request, body, maxBodyBytes, options.timeoutMs);
 
   // The gateway adds to this field, and must not take its own failure at that for the provider's.
   if (!isObject(body.value('stream_options') ?? {})) {
@@ -111,7 +111,7 @@ export async function handle(request: IncomingMessage, response: ServerResponse,
     return runPipeline(call, options.hooks, options);
   };
 
-  const { status } = await runExchange(request, response, (exchange) =>
+  const { status } = await runExchange(request, response, options.timeoutMs, (exchange) =>
     answer(exchange).catch((error) => errorReply(error, exchange.dialect, options.log)),
   );
   options.metrics.requests.inc({ ...labels, status });
