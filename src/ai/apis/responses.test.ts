@@ -39,6 +39,22 @@ test('a stream that breaks is raised by the client, and its tokens are estimated
   expect(await metrics()).toContain('source="estimate",type="completion"} 3');
 });
 
+test('a follow-up that ends without usage still spends the conversation before it', async () => {
+  const { openai, provider } = await startGateway({ alice: { tpd: 1000 } });
+  const first = await openai.responses.create(ASK);
+  provider.onCall = (call) => call.write(responseEvents().events.slice(0, -1).join('')).then(() => call.response.end());
+  let { id } = first;
+  for (let turn = 0; turn < 2; turn++) {
+    for await (const event of await openai.responses.create({ ...ASK, previous_response_id: id, stream: true })) {
+      if (event.type === 'response.created') id = event.response.id;
+    }
+  }
+  provider.onCall = (call) => call.answer();
+  const { headers } = await openai.responses.retrieve(id).asResponse();
+  // Each turn adds an estimate of 6.
+  expect(headers.get('x-ratelimit-remaining-tokens')).toBe(`${1000 - 30 - 36 - 42}`);
+});
+
 describe.each(['one replica', 'two replicas'])('with %s', (kind) => {
   async function start(specs: Specs = ROTATING) {
     const options = kind === 'one replica' ? {} : { redis: redis.url, redisPrefix: randomUUID() };

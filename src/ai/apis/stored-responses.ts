@@ -26,6 +26,10 @@ function noteId(id: string): string {
   return counterId('stored', 'responses', digest(id));
 }
 
+function tokensNoteId(id: string): string {
+  return `${noteId(id)}:tokens`;
+}
+
 /**
  * A provider shows what it has stored to anyone with the key that made it, and consumers share those keys. So the
  * gateway keeps the origin of each id.
@@ -48,13 +52,26 @@ export class StoredResponses {
     });
   }
 
+  /** The size of the conversation that ends with this response, which is part of a follow-up's prompt. */
+  async tokensOf(id: string): Promise<number> {
+    const [note] = await this.#store.recall([tokensNoteId(id)]);
+    return Number(note ?? 0);
+  }
+
+  async recordTokens(id: string, tokens: number): Promise<void> {
+    // The store reports its own failure.
+    await this.#store.remember([tokensNoteId(id)], `${tokens}`, this.#retentionMs).catch(() => {});
+  }
+
   /** Returns how to record the ids in one answer, which must happen before the client learns them. */
-  recorder({ consumer, model }: Call, key: string): (ids: unknown[]) => Promise<void> {
+  recorder(call: Call, key: string): (ids: unknown[]) => Promise<void> {
+    const { consumer, model } = call;
     const note = JSON.stringify([consumer.id, model.name, digest(key)]);
     const recorded = new Set<string>();
     return async (ids) => {
       const fresh = ids.filter((id): id is string => typeof id === 'string' && id !== '' && !recorded.has(id));
       if (fresh.length === 0) return;
+      call.storedId ??= fresh[0];
       try {
         await this.#store.remember(fresh.map(noteId), note, this.#retentionMs);
         for (const id of fresh) recorded.add(id);

@@ -54,6 +54,14 @@ export function followUps(stored: StoredResponses): Hook {
       else if (origin) preferred ??= model.provider?.keyWith(origin.keyDigest);
     }
     call.pinnedKey ??= preferred;
-    return undefined;
+
+    const previous = body.value('previous_response_id') as string | null | undefined;
+    const earlierTokens = previous ? await stored.tokensOf(previous) : 0;
+    return async () => {
+      const { usage, storedId } = call;
+      // Else hanging up just before the end would make the stored prompt free. The later hooks count this sum.
+      if (usage?.estimated) usage.prompt += earlierTokens;
+      if (usage && storedId) await stored.recordTokens(storedId, usage.prompt + usage.completion);
+    };
   };
 }

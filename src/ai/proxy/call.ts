@@ -30,6 +30,8 @@ export interface Call extends Exchange {
   readonly body?: JsonBody;
   /** The only provider key that can answer, since it holds what the request names. */
   pinnedKey?: string | undefined;
+  /** The id under which the provider has stored the answer. */
+  storedId?: string | undefined;
   firstEventAt?: number;
   usage?: TokenUsage | undefined;
 }
