@@ -16,8 +16,10 @@ const EVERYTHING: Coverage = { slots: [' *'] };
 
 export const oneOrMany = (many: unknown, one?: unknown): string[] => [many ?? one ?? []].flat().map(String);
 
+export const prefixOf = (path: string): string => (path.includes('*') ? path.slice(0, path.indexOf('*') + 1) : path);
+
 function slotsOf(hosts: string[], paths: string[]): string[] {
-  const prefixes = paths.map((path) => (path.includes('*') ? path.slice(0, path.indexOf('*') + 1) : path));
+  const prefixes = paths.map(prefixOf);
   const slots = (hosts.length > 0 ? hosts : ['']).flatMap((host) =>
     prefixes.map((path) => [host.toLowerCase(), path].join(' ')),
   );
@@ -41,7 +43,7 @@ export function coverageOf(type: ObjectType, body: Body): Coverage {
 }
 
 export const hostOf = (slot: string): string => slot.slice(0, slot.indexOf(' '));
-const pathOf = (slot: string): string => slot.slice(slot.indexOf(' ') + 1);
+export const pathOf = (slot: string): string => slot.slice(slot.indexOf(' ') + 1);
 
 function hostIncludes(wide: string, narrow: string): boolean {
   return wide === narrow || wide === '' || (wide[0] === '*' && narrow !== '' && narrow.endsWith(wide.slice(1)));

@@ -1,7 +1,7 @@
 import type { Body } from '../../apisix/objects.ts';
 import { digestOf, joinId, markedParts } from '../../lib/ids.ts';
 import { compareRanks, LAST_RESORT, type Rank, rightAfter, withPriority } from '../../model/rank.ts';
-import { beyond, hostOf, includes } from '../coverage.ts';
+import { beyond, hostOf, includes, oneOrMany, pathOf, prefixOf } from '../coverage.ts';
 import type { View } from '../decide.ts';
 import type { Want } from '../desired.ts';
 import { withoutGroup } from '../ownership.ts';
@@ -38,6 +38,16 @@ export function guardsInPlace({ desired }: View, want: Want, protects: boolean):
   );
 }
 
+/** A route with only the hosts and paths that are in some of these slots. */
+function within(route: Body, slots: string[]): Body {
+  const [hosts, paths] = [new Set(slots.map(hostOf)), new Set(slots.map(pathOf))];
+  return {
+    ...route,
+    hosts: route.hosts ? oneOrMany(route.hosts).filter((host) => hosts.has(host)) : undefined,
+    uris: oneOrMany(route.uris).filter((uri) => paths.has(prefixOf(uri))),
+  };
+}
+
 /**
  * What can close, from another id, the requests that a draft protects and its earlier version does not reach: best
  * first, or undefined if there are none.
@@ -56,7 +66,13 @@ export function coversFor({ desired }: View, want: Want, earlier: Version | unde
 
   // APISIX would choose between two certificates for a name by load order.
   if (draft.type === 'ssls' && failed.snis) failed.snis = slots.map(hostOf);
+  // A guard that is wider than its rule wins only where the rule is new, or a slip in a condition would be an outage.
+  const fresh = draft.slots.filter((slot) => !earlier.slots.includes(slot));
   const guards = rankedGuards(want, failed, false);
+  if (draft.type === 'routes' && fresh.length > 0) {
+    const wide = rankedGuards(want, within(failed, fresh), true);
+    guards.splice(want.approximate ? 0 : guardsFor('routes', failed).length, guards.length, ...wide);
+  }
   // These are requests that the earlier version serves, and it may go on.
   if (draft.type === 'routes' && !want.approximate && includes(earlier, draft))
     guards.unshift([{ ...bodyOf(earlier), ...matchOf(failed) }, draft.rank]);

@@ -11,7 +11,7 @@ import { forbidInRestrictedMode } from '../shared/restricted.ts';
 import type { Scope } from '../shared/scope.ts';
 import { type Guarded, refuseUnread } from '../shared/unread-protection.ts';
 import { draftAuthentication, translateAuthentication } from './authentication.ts';
-import { draftMatch, translateMatch } from './match.ts';
+import { draftMatch, mendedMatch, translateMatch } from './match.ts';
 import { warnOfMatch } from './match-warnings.ts';
 import { draftPlugins, translatePlugins } from './plugins.ts';
 import { unreadAsks } from './route-annotations.ts';
@@ -100,6 +100,7 @@ export function translateHttpRule(scope: Scope, input: unknown, part: string): v
     ...identity,
     match,
     approximate: unread > 0,
+    meant: () => mendedMatch(given.match, match),
     merits: meritsOf(match, httpRule.shape.priority.safeParse(given.priority).data ?? 0, unread),
     mayLose: true,
     access,

@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { host } from '../../api/fields.ts';
 import { LIMITS } from '../../api/limits.ts';
 import { type Expression, type HttpMatch, httpMatch, routePath } from '../../api/route.ts';
-import { asArray, asObject, listOrNothing, unique } from '../../lib/json.ts';
+import { asArray, asObject, asText, listOrNothing, unique } from '../../lib/json.ts';
 import { type Condition, type Match, plainHost } from '../../model/match.ts';
 import { UNREADABLE_MATCH } from '../shared/http-route.ts';
 
@@ -47,4 +47,18 @@ export function draftMatch(input: unknown): { match: Match; unread: number } {
   const unread = (exprs ? 0 : asArray(given.exprs).length) + Number(!methods && 'methods' in given);
   // A field that is not known, or not allowed, may be a condition too.
   return { match: { ...match, clients }, unread: Math.max(1, unread + Number('filter_func' in given)) };
+}
+
+/** A draft's match with the hosts and paths that can be mended: a URL or `host:port`, a path without its slash. */
+export function mendedMatch(input: unknown, draft: Match): Match | undefined {
+  const given = asObject(input);
+  const texts = (value: unknown): string[] => [value ?? []].flat().map((one) => asText(one).trim());
+  const named = texts(given.hosts ?? given.host);
+  const hosts = named.map((one) => one.replace(/^\w+:\/\/|[:/].*$/g, '')).filter((one) => z.validate(host, one));
+  const paths = texts(given.paths ?? given.path)
+    .filter(Boolean)
+    .map((one) => (/^[/*]/.test(one) ? one : `/${one}`))
+    .filter((one) => z.validate(routePath, one));
+  if (z.validate(httpMatch, input) || paths.length === 0 || (hosts.length === 0 && named.length > 0)) return undefined;
+  return { ...draft, hosts: listOrNothing(hosts.map(plainHost)), path: { type: 'globs', values: unique(paths) } };
 }

@@ -2,7 +2,7 @@ import { isPattern, PATTERN_CURE } from '../../api/fields.ts';
 import type { IngressPath } from '../../api/ingress.ts';
 import { type Condition, isPlainPath, literalPattern, type Match, type PathMatch } from '../../model/match.ts';
 import type { Rank } from '../../model/rank.ts';
-import { meritsOf, UNREADABLE_MATCH } from '../shared/http-route.ts';
+import { meritsOf, type RouteRequest, UNREADABLE_MATCH } from '../shared/http-route.ts';
 import { literalPathWarning, MEANT_AS_REGEX, pathWarning } from '../shared/path-warnings.ts';
 import type { Scope } from '../shared/scope.ts';
 
@@ -69,14 +69,27 @@ function meritsOfPath(match: Match): Rank {
   return meritsOf(match, 0, type === 'prefix' && value ? PREFIX_BIAS : 0);
 }
 
+/** All that a pattern can match starts like this. A character before "?", "*" or "{" may be absent. */
+function literalStart(pattern: string): PathMatch {
+  const start = pattern.replace(/^\^/, '').replace(/(.[?*{]|[.+()[$|\\]).*$/s, '');
+  return { type: 'start', value: start.startsWith('/') ? start.slice(0, LONGEST_PATH) : '/' };
+}
+
 export function pathMatch(
   scope: Scope,
   host: string,
   given: IngressPath,
   useRegex?: boolean,
-): { match: Match; merits: Rank } {
+): Pick<RouteRequest, 'match' | 'merits' | 'meant'> {
   const path = readPath(scope, given, useRegex);
   const conditions = host.startsWith('*.') ? [oneLabelOf([host])] : undefined;
-  const match = path ? { path, hosts: host ? [host] : undefined, conditions } : UNREADABLE_MATCH;
-  return { match, merits: meritsOfPath(match) };
+  const on = (paths: PathMatch): Match => ({ path: paths, hosts: host ? [host] : undefined, conditions });
+  const match = path ? on(path) : UNREADABLE_MATCH;
+  const text = given.path ?? '';
+  const isUnreadPattern = !path || (path.type !== 'regex' && MEANT_AS_REGEX.test(text));
+  return {
+    match,
+    merits: meritsOfPath(path ? match : on(literalStart(text))),
+    meant: () => (isUnreadPattern ? on(literalStart(text)) : undefined),
+  };
 }

@@ -1,5 +1,7 @@
 import { ageOf } from '../../api/contest.ts';
+import type { Item } from '../../model/item.ts';
 import type { Match } from '../../model/match.ts';
+import { protectionsOf } from '../../model/protection.ts';
 import { type Rank, rankOf } from '../../model/rank.ts';
 import type { HttpRoute } from '../../model/route.ts';
 import type { Scope } from './scope.ts';
@@ -11,6 +13,8 @@ export interface RouteRequest extends Omit<HttpRoute, 'rank'> {
   merits: Rank;
   /** Giving way to an equal rule is worth a warning, but is no fault. */
   mayLose?: boolean;
+  /** The requests that the author seems to mean, if `match` may miss some. A draft that protects is guarded there. */
+  meant?(): Match | undefined;
 }
 
 /** The match of a draft that says nothing of its requests, and so can have no guard. */
@@ -35,9 +39,18 @@ function pairsIn({ hosts, path }: Match): number {
   return (hosts?.length ?? 1) * paths;
 }
 
-export function emitHttpRoute(scope: Scope, { merits, mayLose, ...route }: RouteRequest): void {
+/** One path in place of too many: the text that they all start with. */
+function commonStart(match: Match): Match {
+  if (match.path.type !== 'globs') return match;
+  const sorted = match.path.values.toSorted();
+  const [first = '', last = ''] = [sorted[0], sorted.at(-1)];
+  let length = 0;
+  while (length < first.length && first[length] === last[length] && first[length] !== '*') length++;
+  return { ...match, path: { type: 'start', value: first.slice(0, length).toWellFormed() } };
+}
+
+export function emitHttpRoute(scope: Scope, { merits, mayLose, meant, ...route }: RouteRequest): void {
   const { kind, metadata, lookup, result } = scope;
-  const fits = scope.spendPairs(pairsIn(route.match));
   const defeat = lookup.defeat(route.id);
   if (defeat) {
     const { by, outright } = defeat;
@@ -48,11 +61,15 @@ export function emitHttpRoute(scope: Scope, { merits, mayLose, ...route }: Route
     );
   }
   const { created, source } = ageOf({ kind, metadata });
-  scope.emit({
+  const item: Item = {
     kind: 'httpRoute',
     ...route,
-    match: fits ? route.match : UNREADABLE_MATCH,
     rule: `${route.rule} of ${kind} ${metadata.namespace}/${metadata.name}`,
     rank: rankOf(merits, created, source, result.items.length),
-  });
+  };
+  const protects = (): boolean => route.pluginSet !== undefined || protectionsOf(item).length > 0;
+  if (scope.failed && meant && protects()) item.match = meant() ?? item.match;
+  if (!scope.spendPairs(pairsIn(item.match))) item.match = protects() ? commonStart(item.match) : UNREADABLE_MATCH;
+  if (item.match !== route.match) item.approximate = true;
+  scope.emit(item);
 }
