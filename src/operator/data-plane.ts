@@ -26,7 +26,8 @@ export interface DataPlane {
 
 /** It translates by the rules of the flags, and shares none of their addresses, keys or plugin metadata. */
 export function settingsOf(spec: PlaneSpec, flags: PlaneSettings): PlaneSettings {
-  const { namespace, namespaceSelector, restricted, legacyIngress, legacyConsumerNames, clusterName } = flags;
-  const rules = { namespace, namespaceSelector, restricted, legacyIngress, legacyConsumerNames, clusterName };
-  return { ...rules, resyncSeconds: flags.resyncSeconds, ...spec, flagsClass: flags.ingressClass };
+  const { namespace, namespaceSelector, restricted, allowUnreadProtection, legacyIngress, legacyConsumerNames } = flags;
+  const rules = { namespace, namespaceSelector, restricted, allowUnreadProtection, legacyIngress, legacyConsumerNames };
+  const { clusterName, resyncSeconds } = flags;
+  return { ...rules, clusterName, resyncSeconds, ...spec, flagsClass: flags.ingressClass };
 }

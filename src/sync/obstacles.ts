@@ -8,7 +8,7 @@ export function conflict(what: string, { owner }: Pick<Version, 'owner'>): Outco
   const cure =
     owner === 'legacy'
       ? 'the Go controller made it; see --adopt'
-      : 'this installation did not make it; remove one of them';
+      : 'this installation did not make it; remove one of them, or if an earlier installation did, see "retire"';
   return { reason: 'Conflict', message: `${what}, and ${cure}` };
 }
 
