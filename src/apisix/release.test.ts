@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { renderFilters } from '../render/filters.ts';
 import { inferRelease, lackOf, spelledFor, statedRelease } from './release.ts';
 
 const from = (server: string) => statedRelease({ status: 200, headers: { server }, text: '' });
@@ -60,4 +61,13 @@ test('an object is spelled as its release wants it', () => {
   expect([7, 8].map((release) => spelledFor(release, stream).labels)).toEqual([undefined, { a: 'b' }]);
   const route = object('routes', { name: 'n'.repeat(200) });
   expect([14, 15].map((release) => String(spelledFor(release, route).name).length)).toEqual([100, 200]);
+});
+
+test("a release without pre_function gets our redirect without ours, and still refuses a user's", () => {
+  const ours = object('routes', { plugins: renderFilters({ redirect: { to: 'https' } }) });
+  expect(lackOf(11, ours)).toBeUndefined();
+  expect(spelledFor(11, ours).plugins).toEqual({ redirect: { http_to_https: true, _meta: { priority: 3500 } } });
+  expect(spelledFor(12, ours).plugins).toEqual(ours.body.plugins);
+  const theirs = object('routes', { plugins: { cors: { _meta: { pre_function: 'return function() end' } } } });
+  expect(lackOf(11, theirs)).toContain('needs APISIX 3.12');
 });

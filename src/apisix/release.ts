@@ -1,10 +1,12 @@
-import { asArray, asObject, type JsonObject } from '../lib/json.ts';
+import { asArray, asObject, asText, type JsonObject } from '../lib/json.ts';
+import { DISPENSABLE } from '../model/plugins.ts';
 import type { ApisixObject, Body } from './objects.ts';
 import { type Answer, jsonOf, type Transport, unusable } from './transport.ts';
 
 // What differs between APISIX releases. A release is its minor number: 18 for 3.18.
 
 const OLDEST = 2;
+const RUNS_PRE_FUNCTION = 12;
 export const STORES_NO_DEFAULTS = 14;
 /** The first that lacks nothing, and spells everything as we do. */
 export const CURRENT_FORM = 15;
@@ -38,6 +40,12 @@ export async function inferRelease(transport: Transport): Promise<number> {
   return asObject(asObject((await fields('ssl')).client).properties).skip_mtls_uri_regex ? 4 : OLDEST;
 }
 
+function essentialsOf(config: JsonObject | null): JsonObject | null {
+  const { pre_function, ...meta } = asObject(config?._meta);
+  if (!asText(pre_function).endsWith(DISPENSABLE)) return config;
+  return { ...config, _meta: Object.keys(meta).length > 0 ? meta : undefined };
+}
+
 /** Why this release cannot serve the object, if it cannot. It would store most of these, and ignore them. */
 export function lackOf(release: number, { type, id, body }: ApisixObject): string | undefined {
   const configs = Object.values(body.plugins ?? {});
@@ -46,7 +54,12 @@ export function lackOf(release: number, { type, id, body }: ApisixObject): strin
     [type === 'credentials', 11, 'credentials', 'use authParameter'],
     [configs.some((config) => config?.anonymous_consumer), 12, 'anonymous_consumer', 'remove it'],
     [type === 'consumers' && id.includes('-'), 13, 'a "-" in a username', 'run with --consumer-names 1.8'],
-    [configs.some((config) => asObject(config?._meta).pre_function), 12, '_meta.pre_function', 'remove it'],
+    [
+      configs.some((config) => asObject(essentialsOf(config)?._meta).pre_function),
+      RUNS_PRE_FUNCTION,
+      '_meta.pre_function',
+      'remove it',
+    ],
     [asArray(body.vars).some((one) => /^post_arg\./.test(String(one))), 14, 'a condition on the body', 'remove it'],
   ];
   const [, since, feature, cure] = needs.find(([used, first]) => used && release < first) ?? [];
@@ -62,6 +75,10 @@ export function spelledFor(release: number, { type, body }: ApisixObject): Body 
   if (release >= CURRENT_FORM) return body;
   const spelled = { ...body, labels: takesLabels(release, type) ? body.labels : undefined };
   if (typeof body.name === 'string' && type === 'routes') Object.assign(spelled, { name: body.name.slice(0, 100) });
+  if (release < RUNS_PRE_FUNCTION && type === 'routes' && body.plugins)
+    spelled.plugins = Object.fromEntries(
+      Object.entries(body.plugins).map(([name, config]) => [name, essentialsOf(config)]),
+    );
   const { key_id, ...hmac } = body.plugins?.['hmac-auth'] ?? {};
   if (release < 11 && key_id) spelled.plugins = { ...body.plugins, 'hmac-auth': { ...hmac, access_key: key_id } };
   // Before 3.11 a consumer may have no `plugins`, but not an empty one.

@@ -34,3 +34,6 @@ export function credentialIdentity(plugin: string, config: unknown): string | un
 
 /** Stands in a draft for authentication whose method could not be read. */
 export const UNKNOWN_AUTH = 'unknown-auth';
+
+/** Ends a function of ours that only refines what its plugin does, so that a gateway which cannot run it goes without. */
+export const DISPENSABLE = ' -- dispensable';

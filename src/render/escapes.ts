@@ -1,7 +1,9 @@
+import { DISPENSABLE } from '../model/plugins.ts';
+
 // APISIX rewrites and redirects from the decoded path, and no setting makes it keep the client's escapes safely. So a
 // fixed Lua function runs just before the plugin. It holds no user's text.
 
-const beforePlugin = (...lines: string[]): string => `return function(conf, ctx) ${lines.join(' ')} end`;
+const beforePlugin = (...lines: string[]): string => `return function(conf, ctx) ${lines.join(' ')} end${DISPENSABLE}`;
 
 /** Only for a request that is redirected: the plugins that others go on to must see the decoded path. */
 export const REDIRECT_AS_SENT = beforePlugin(

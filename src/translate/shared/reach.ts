@@ -4,7 +4,7 @@ import type { Scope } from './scope.ts';
 
 // In restricted mode, an address must not be a way around a ReferenceGrant.
 
-export interface Refusal {
+export interface Objection {
   reason: Reason;
   message: string;
 }
@@ -30,7 +30,7 @@ function servicesBehind({ lookup, options }: Scope, host: string): ServiceName[]
 }
 
 /** Why the gateway may not connect to a host on behalf of this resource. `anyKind` is as for `isGranted`. */
-export function hostRefusal(scope: Scope, given: string | undefined, anyKind = false): Refusal | undefined {
+export function hostRefusal(scope: Scope, given: string | undefined, anyKind = false): Objection | undefined {
   if (!scope.options.restricted || given === undefined) return undefined;
   const host = given.toLowerCase().replace(/\.$/, '');
   if (!DNS_NAME.test(host) || NOT_A_SERVICE.test(host)) {
@@ -44,7 +44,7 @@ export function hostRefusal(scope: Scope, given: string | undefined, anyKind = f
 }
 
 /** The same for a URL or `host:port`. Whatever is odd about one stays in the host, and so has it refused. */
-export function addressRefusal(scope: Scope, address: string): Refusal | undefined {
+export function addressRefusal(scope: Scope, address: string): Objection | undefined {
   const [authority = ''] = address.replace(/^([a-z][a-z0-9+.-]*:)?\/\//i, '').split(/[/?]/);
   return hostRefusal(scope, authority.replace(/:\d+$/, ''));
 }

@@ -4,12 +4,12 @@ import type { Filters } from '../../model/filters.ts';
 import { username } from '../../model/names.ts';
 import { CREDENTIAL_PLUGINS } from '../../model/plugins.ts';
 import { addressesIn, dangerOf, secretsDanger, sharedNamesIn } from './plugin-dangers.ts';
-import { addressRefusal, type Refusal } from './reach.ts';
+import { addressRefusal, type Objection } from './reach.ts';
 import type { Scope } from './scope.ts';
 
 const RATE_LIMIT = /^(limit-(count|req|conn)|ai-rate-limiting|graphql-limit-count)$/;
 
-function forbidden(what: string): Refusal {
+function forbidden(what: string): Objection {
   return { reason: 'NotPermitted', message: `${what}, which restricted mode forbids; remove it` };
 }
 
@@ -23,7 +23,7 @@ function overridesOthers({ kind, metadata, options }: Scope, name: string): bool
   return metadata.namespace !== options.namespace && !CREDENTIAL_PLUGINS.has(name) && !RATE_LIMIT.test(name);
 }
 
-function pluginRefusal(scope: Scope, name: string, config: JsonObject): Refusal | undefined {
+function pluginRefusal(scope: Scope, name: string, config: JsonObject): Objection | undefined {
   const danger = dangerOf(name, config);
   if (danger) return forbidden(`${name} ${danger}`);
   if (overridesOthers(scope, name)) return forbidden(`${name} on a consumer overrides other namespaces' routes`);

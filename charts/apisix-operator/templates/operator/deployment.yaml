@@ -6,6 +6,12 @@
 {{- /* The store keeps pages of its own and the versions, so it holds a little less than its size. */}}
 {{- $_ := set $settings "standalone-capacity" (mul .Values.gateway.storeMebibytes 1000000) }}
 {{- $_ := set $settings "publish-service" (printf "%s-gateway" $name) }}
+{{- /* Listeners that gateway.config adds are not known here. */}}
+{{- if not (dig "apisix" "stream_proxy" nil (.Values.gateway.config | default dict)) }}
+{{- $ports := list }}
+{{- range .Values.gateway.streamPorts }}{{ $ports = append $ports (int .port) }}{{ end }}
+{{- $_ := set $settings "stream-ports" ($ports | uniq | default "none") }}
+{{- end }}
 {{- else if $admin.service }}
 {{- $_ := set $settings "admin-service" $admin.service }}
 {{- else }}

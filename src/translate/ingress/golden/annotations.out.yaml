@@ -31,7 +31,7 @@ objects:
         http_to_https: true
         _meta:
           priority: 3500
-          pre_function: return function(conf, ctx) local scheme = require("apisix.core").request.header(ctx, "X-Forwarded-Proto") or ctx.var.scheme if scheme ~= "https" then ctx.var.request_uri = ctx.var.real_request_uri end end
+          pre_function: return function(conf, ctx) local scheme = require("apisix.core").request.header(ctx, "X-Forwarded-Proto") or ctx.var.scheme if scheme ~= "https" then ctx.var.request_uri = ctx.var.real_request_uri end end -- dispensable
     plugin_config_id: apisix_apc_default_common
   routes/apisix_ing_default_access_access.test-.wel__2f71af43fa040bc75a51:
     name: default_access_0-1
@@ -55,7 +55,7 @@ objects:
       proxy-rewrite:
         regex_uri: [^/api/(.*), /$1]
         _meta:
-          pre_function: return function(conf, ctx) local path = ctx.var.real_request_uri:match("^[^?]*") conf.use_real_request_uri_unsafe = ngx.re.find(path, "%2f", "joi") ~= nil and not ngx.re.find(path, "(/|%2f)([.]|%2e){1,2}(/|%2f|$)|#", "joi") and ngx.re.find(path, conf.regex_uri[1], "jo") ~= nil end
+          pre_function: return function(conf, ctx) local path = ctx.var.real_request_uri:match("^[^?]*") conf.use_real_request_uri_unsafe = ngx.re.find(path, "%2f", "joi") ~= nil and not ngx.re.find(path, "(/|%2f)([.]|%2e){1,2}(/|%2f|$)|#", "joi") and ngx.re.find(path, conf.regex_uri[1], "jo") ~= nil end -- dispensable
       response-rewrite:
         status_code: 202
         body: b2s=
