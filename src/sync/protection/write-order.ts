@@ -67,7 +67,10 @@ export class WriteOrder {
   }
 
   private overtaken(move: Move, others: MoveIndex): Move | undefined {
-    return others.find(move.opened, (other) => other !== move && move.overtakes(other) && this.bearsOn(move, other) && !this.isBridged(other.after));
+    return others.find(
+      move.opened,
+      (other) => other !== move && move.overtakes(other) && this.bearsOn(move, other) && !this.isBridged(other.after),
+    );
   }
 
   private givesUpTooSoon(move: Move, others: MoveIndex): boolean {
@@ -84,8 +87,12 @@ export class WriteOrder {
     if (type !== 'ssls' || !after || after.guard) return false;
     const admitted = before?.guard ? after : { slots: gained.slots.filter((slot) => !this.hasCertificate(slot)) };
     const isUnfinished = (other: Move): boolean =>
-      overlaps(admitted, other.closed) || (other.before !== undefined && serves(other.before) && overlaps(admitted, other.lost));
-    return others.find(admitted, (other) => other.type !== type && meet(type, other.type) && isUnfinished(other)) !== undefined;
+      overlaps(admitted, other.closed) ||
+      (other.before !== undefined && serves(other.before) && overlaps(admitted, other.lost));
+    return (
+      others.find(admitted, (other) => other.type !== type && meet(type, other.type) && isUnfinished(other)) !==
+      undefined
+    );
   }
 
   private bearsOn(move: Move, other: Move): boolean {
