@@ -18,3 +18,13 @@ export interface Filters {
 
 /** Such as `https://*.example.com`, where "*" is one label. */
 export const isWildcardOrigin = (origin: string): boolean => origin.includes('://') && origin.includes('*');
+
+/** A path as sent has its query attached, which is safe only with a rewrite that replaces a prefix and keeps the rest. */
+export function replacesPrefix(pattern: string, template = ''): boolean {
+  const [, prefix = pattern, rest] = /^(.*)(\(\/?\.[*+]\))\$?$/.exec(pattern) ?? [];
+  const plain = prefix.replace('(/|$)', '(/)').replace(/\\[dw.]|\[[\w-]+\]/g, 'x');
+  if (!/^\^?[\w/()|?+*-]*$/.test(plain) || /\([?*]/.test(plain) || template.includes('?')) return false;
+  if (!rest) return !prefix.includes('$');
+  const last = plain.split('(').length;
+  return template.endsWith(`$${last}`) || template.endsWith(`\${${last}}`);
+}

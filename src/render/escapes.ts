@@ -21,13 +21,3 @@ export const REWRITE_AS_SENT = beforePlugin(
   'and not ngx.re.find(path, "(/|%2f)([.]|%2e){1,2}(/|%2f|$)|#", "joi")',
   'and ngx.re.find(path, conf.regex_uri[1], "jo") ~= nil',
 );
-
-/** A path as sent has its query attached, which is safe only with a rewrite that replaces a prefix and keeps the rest. */
-export function replacesPrefix(pattern: string, template = ''): boolean {
-  const [, prefix = pattern, rest] = /^(.*)(\(\/?\.[*+]\))\$?$/.exec(pattern) ?? [];
-  const plain = prefix.replace('(/|$)', '(/)').replace(/\\[dw.]|\[[\w-]+\]/g, 'x');
-  if (!/^\^?[\w/()|?+*-]*$/.test(plain) || /\([?*]/.test(plain) || template.includes('?')) return false;
-  if (!rest) return !prefix.includes('$');
-  const last = plain.split('(').length;
-  return template.endsWith(`$${last}`) || template.endsWith(`\${${last}}`);
-}

@@ -1,8 +1,8 @@
 import { type JsonObject, unique } from '../lib/json.ts';
-import { type Filters, isWildcardOrigin } from '../model/filters.ts';
+import { type Filters, isWildcardOrigin, replacesPrefix } from '../model/filters.ts';
 import { literalPattern } from '../model/match.ts';
 import type { Plugins } from '../model/plugins.ts';
-import { REDIRECT_AS_SENT, REWRITE_AS_SENT, replacesPrefix } from './escapes.ts';
+import { REDIRECT_AS_SENT, REWRITE_AS_SENT } from './escapes.ts';
 
 type Filter<Name extends keyof Filters> = NonNullable<Filters[Name]>;
 

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { replacesPrefix } from '../render/escapes.ts';
+import { replacesPrefix } from '../model/filters.ts';
 import { ingress } from './ingress/testing/ingress.ts';
 import { app, resource, route, secret, WEB } from './testing/objects.ts';
 import { Scene, sceneOf } from './testing/scene.ts';

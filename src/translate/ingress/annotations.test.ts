@@ -126,3 +126,10 @@ test('the manual names every annotation', () => {
   const manual = readFileSync(new URL('../../../docs/ingress.md', import.meta.url), 'utf8');
   expect(ANNOTATIONS.filter((name) => !manual.includes(`\`${name}\``))).toEqual([]);
 });
+
+test('a rewrite that decodes %2F is warned of, and one that keeps it is not', async () => {
+  const problemsOf = async (regex: string, template: string) =>
+    (await annotated({ 'rewrite-target-regex': regex, 'rewrite-target-regex-template': template })).problems;
+  expect(await problemsOf('^/(.*)/old$', '/$1/new')).toEqual([expect.stringContaining('%2F')]);
+  expect(await problemsOf('^/v1/?(.*)', '/$1')).toEqual([]);
+});

@@ -1,6 +1,7 @@
 import { isPattern, PATTERN_CURE } from '../../api/fields.ts';
 import { listOrNothing } from '../../lib/json.ts';
 import type { Filters, Header } from '../../model/filters.ts';
+import { replacesPrefix } from '../../model/filters.ts';
 import { originsWarning } from '../shared/origins.ts';
 import type { Annotation, Annotations } from './annotations.ts';
 
@@ -53,6 +54,12 @@ function rewrite(annotations: Annotations): Filters['rewrite'] {
   if (!regex) annotations.unusedWithout('rewrite-target-regex', ['rewrite-target-regex-template']);
   if (uri && regex) annotations.at('rewrite-target-regex').warn('is not used beside rewrite-target; remove one');
   if (uri) return { path: uri };
+  if (regex && isPattern(regex) && /\$\{?\d/.test(template ?? '') && !replacesPrefix(regex, template)) {
+    const cure = 'to keep it, replace only a prefix, as ^/v1/(.*) and /$1 do';
+    annotations
+      .at('rewrite-target-regex')
+      .warn(`captures the decoded path, so %2F reaches the backend as "/"; ${cure}`);
+  }
   return regex ? { pattern: regex, template } : undefined;
 }
 
