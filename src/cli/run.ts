@@ -6,9 +6,8 @@ import { listen } from '../lib/listen.ts';
 import { createLog, type Log, messageOf } from '../lib/log.ts';
 import { probeServer } from '../lib/probe-server.ts';
 import { ClusterSource } from '../operator/cluster-source.ts';
-import { Operator, type OperatorSettings } from '../operator/operator.ts';
+import { Operator, type OperatorSettings, type OperatorSource } from '../operator/operator.ts';
 import { OtherInstallations } from '../operator/other-installations.ts';
-import type { Source } from '../operator/source.ts';
 import { addGauges } from '../server/gauges.ts';
 import { createMetrics } from '../server/metrics.ts';
 import { accessOf } from './gateway-settings.ts';
@@ -99,7 +98,7 @@ export async function run(settings: RunSettings, adminKey?: string): Promise<voi
       .replace(/[^a-z0-9]+/g, '-')
       .replace(/-$/, '')}`;
 
-  const source: Source = client
+  const source: OperatorSource = client
     ? new ClusterSource(client, {
         electionId,
         leaseSeconds: settings.leaseDuration,

@@ -8,7 +8,7 @@ import { Election } from '../kube/election.ts';
 import { EventRecorder } from '../kube/events.ts';
 import type { KubeObject } from '../kube/types.ts';
 import { apiVersionOf } from '../lib/api-version.ts';
-import { type Operator, STUCK_MS } from './operator.ts';
+import { type Operator, type OperatorSource, STUCK_MS } from './operator.ts';
 import type { Source } from './source.ts';
 import { Watches } from './watches.ts';
 
@@ -24,7 +24,7 @@ export interface ClusterSettings {
 }
 
 /** The operator's ties to Kubernetes: watches, the Lease, status and events. */
-export class ClusterSource implements Source {
+export class ClusterSource implements OperatorSource {
   watches?: Watches;
   private election?: Election;
   private events?: EventRecorder;

@@ -1,9 +1,8 @@
 import { watchFolder } from '../manifests/folder.ts';
-import type { Operator } from './operator.ts';
-import type { Source } from './source.ts';
+import type { Operator, OperatorSource } from './operator.ts';
 
 /** A watched folder in place of Kubernetes. There is no election, and the log is the only place for what status says. */
-export function folderSource(path: string): Source {
+export function folderSource(path: string): OperatorSource {
   let complete = false;
   let stopWatching: (() => void) | undefined;
   return {

@@ -17,6 +17,10 @@ const LAST_WRITES_MS = 1000;
 /** Those of the data plane that the flags name, and what holds for all. */
 export type OperatorSettings = PlaneSettings & { legacyConditions?: boolean };
 
+export interface OperatorSource extends Source {
+  start(operator: Operator): void;
+}
+
 /** The whole controller. Every replica translates, so that a standby is warm; only one with a session writes. */
 export class Operator {
   readonly store = new Store();
@@ -29,7 +33,7 @@ export class Operator {
 
   constructor(
     readonly settings: OperatorSettings,
-    readonly source: Source,
+    readonly source: OperatorSource,
     readonly telemetry: Telemetry,
     readonly log: Log,
   ) {

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { type Address, keyOfObject, type Resource } from '../api/objects.ts';
-import type { Report } from '../engine/engine.ts';
+import type { Engine, Report } from '../engine/engine.ts';
 import { outcomesOf } from '../engine/outcomes.ts';
 import type { Store } from '../engine/store.ts';
 import { authorOf, rowOf } from '../kinds.ts';
@@ -9,7 +9,7 @@ import type { Log } from '../lib/log.ts';
 import { MultiMap } from '../lib/multi-map.ts';
 import { GATEWAY_UNAVAILABLE } from '../model/outcome.ts';
 import { type ObjectOutcome, type Readiness, readinessOf } from '../status/readiness.ts';
-import type { PlaneWriter } from './plane-writer.ts';
+import type { Fleet } from '../sync/fleet.ts';
 import type { Source } from './source.ts';
 import { StatusWriter } from './status-writer.ts';
 
@@ -28,15 +28,22 @@ export interface ReporterOptions {
   legacyConditions?: boolean;
 }
 
+/** A data plane that is being written to. */
+export interface ReportedPlane {
+  readonly engine: Engine;
+  readonly fleet: Fleet;
+  readonly addresses: Address[] | undefined;
+}
+
 interface Tie {
   /** Resources, by what they wait for in this data plane: an object's acknowledgement, or their own translation. */
   waiting: MultiMap;
   cut(): void;
 }
 
-const isBusy = ({ engine, fleet }: PlaneWriter): boolean => !engine.desired.complete || fleet.isBacklogged;
+const isBusy = ({ engine, fleet }: ReportedPlane): boolean => !engine.desired.complete || fleet.isBacklogged;
 
-function addressesOf(planes: PlaneWriter[]): Address[] | undefined {
+function addressesOf(planes: ReportedPlane[]): Address[] | undefined {
   const published = planes.map(({ addresses }) => addresses);
   if (!published.some(Boolean)) return undefined;
   return [...new Map(published.flatMap((list) => list ?? []).map((one) => [one.ip ?? one.hostname, one])).values()];
@@ -47,12 +54,12 @@ export class Reporter {
   readonly queue: WorkQueue;
   /** What was last found of each resource that had a fault or a warning. */
   readonly faulty = new Map<string, Readiness>();
-  private readonly planes = new Map<PlaneWriter, Tie>();
+  private readonly planes = new Map<ReportedPlane, Tie>();
   private readonly status: StatusWriter;
   /** A kind with no conditions cannot show what was said before, so its success is announced only after a write. */
   private readonly written = new Set<string>();
   /** The data planes that a resource has left since it was last reported on. */
-  private readonly left = new Map<string, PlaneWriter[]>();
+  private readonly left = new Map<string, ReportedPlane[]>();
 
   constructor(private readonly options: ReporterOptions) {
     const { store, log, metrics } = options;
@@ -67,7 +74,7 @@ export class Reporter {
     store.on('status', this.onStatus);
   }
 
-  add(plane: PlaneWriter): void {
+  add(plane: ReportedPlane): void {
     const { engine } = plane;
     const onReported = (source: string, report?: Report, previous?: Report): void => {
       if (report) this.queue.add(source);
@@ -81,7 +88,7 @@ export class Reporter {
     for (const source of engine.reports.keys()) this.queue.add(source);
   }
 
-  remove(plane: PlaneWriter): void {
+  remove(plane: ReportedPlane): void {
     const tie = this.planes.get(plane);
     if (!tie) return;
     tie.cut();
@@ -96,18 +103,18 @@ export class Reporter {
     return this.queue.stop();
   }
 
-  addressesChanged({ engine }: PlaneWriter): void {
+  addressesChanged({ engine }: ReportedPlane): void {
     for (const source of engine.reports.keys())
       if (rowOf(source)?.serve?.status?.showsAddresses) this.queue.add(source);
   }
 
   /** A pod has come or gone, so what was waited for, or blamed on it, may be decided now. */
-  availabilityChanged(plane: PlaneWriter): void {
+  availabilityChanged(plane: ReportedPlane): void {
     for (const key of this.planes.get(plane)?.waiting.keys() ?? []) this.wake(plane, key);
     for (const source of this.faulty.keys()) if (plane.engine.reports.has(source)) this.queue.add(source);
   }
 
-  settled(plane: PlaneWriter, key: string, outcomeChanged: boolean): void {
+  settled(plane: ReportedPlane, key: string, outcomeChanged: boolean): void {
     this.wake(plane, key);
     this.wake(plane, BACKLOG);
     if (!outcomeChanged) return;
@@ -118,7 +125,7 @@ export class Reporter {
     }
   }
 
-  wrote({ engine }: PlaneWriter, key: string): void {
+  wrote({ engine }: ReportedPlane, key: string): void {
     const source = engine.desired.get(key)?.version.source ?? '';
     const rule = rowOf(source)?.serve?.status;
     if (rule && !rule.ready) this.written.add(source);
@@ -128,19 +135,19 @@ export class Reporter {
     if ([...this.planes.keys()].some(({ engine }) => engine.reports.has(source))) this.queue.addAfter(source, ECHO_MS);
   };
 
-  private leave(plane: PlaneWriter, source: string): void {
+  private leave(plane: ReportedPlane, source: string): void {
     this.left.set(source, [...(this.left.get(source) ?? []), plane]);
     this.queue.add(source);
   }
 
-  private wake(plane: PlaneWriter, key: string): void {
+  private wake(plane: ReportedPlane, key: string): void {
     const waiting = this.planes.get(plane)?.waiting;
     if (!waiting?.has(key) || (key === BACKLOG && isBusy(plane))) return;
     for (const source of waiting.take(key)) this.queue.add(source);
   }
 
   private async report(source: string): Promise<void> {
-    const attached: PlaneWriter[] = [];
+    const attached: ReportedPlane[] = [];
     const reports: Report[] = [];
     const outcomes: ObjectOutcome[] = [];
     for (const [plane, { waiting }] of this.planes) {

@@ -1,9 +1,7 @@
 import type { Resource, Status } from '../api/objects.ts';
-import type { Operator } from './operator.ts';
 
 /** Where the objects come from and where status goes: a cluster, or a folder. */
 export interface Source {
-  start(operator: Operator): void;
   /** Call when nothing is being written any more. */
   stop(): Promise<void>;
   mayWrite(): boolean;

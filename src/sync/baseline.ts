@@ -1,8 +1,8 @@
 import type { AdminClient, Snapshot } from '../apisix/admin-client.ts';
 import { objectKey } from '../apisix/objects.ts';
-import type { View } from './decide.ts';
 import { isMarked } from './ownership.ts';
 import { objectOf, type Version, versionOf } from './version.ts';
+import type { View } from './view.ts';
 
 /** The keys at which a gateway, as just read, is not what it was thought to be, each with what it holds there. */
 export function differences(

@@ -1,6 +1,6 @@
-import type { View } from './decide.ts';
 import { closes } from './protection/precedence.ts';
 import { isSharedSet } from './version.ts';
+import type { View } from './view.ts';
 
 /** The keys whose decision may change with what is wanted at `key`. See `Fallout` for `strayed`. */
 export function dependentsOf({ desired, liveState, outcomes }: View, key: string, strayed: Iterable<string>): string[] {

@@ -5,9 +5,9 @@ import { CREDENTIAL_PLUGINS, credentialIdentity, UNKNOWN_AUTH } from '../model/p
 import { authenticates } from '../model/protection.ts';
 import { compareRanks, type Rank, rightAfter } from '../model/rank.ts';
 import { beyond, overlaps } from './coverage.ts';
-import type { View } from './decide.ts';
 import type { Want } from './desired.ts';
 import { bodyOf, originalOf, sharedSetOf, type Version, versionOf } from './version.ts';
+import type { View } from './view.ts';
 
 /** The earlier version with what must never go stale: an upstream's nodes, and a consumer's credentials. */
 function refreshed(type: ObjectType, earlier: Body, failed: Body): Body {

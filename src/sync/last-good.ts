@@ -1,6 +1,6 @@
 import type { Backlog } from './backlog.ts';
-import type { View } from './decide.ts';
 import { originalOf, type Version } from './version.ts';
+import type { View } from './view.ts';
 
 // Keeps `View.lastGood`, from which earlier versions come.
 

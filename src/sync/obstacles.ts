@@ -1,6 +1,6 @@
 import type { Outcome } from '../model/outcome.ts';
-import type { Decision, View } from './decide.ts';
 import { bodyOf, exclusiveOf, originalOf, type Version, versionOf } from './version.ts';
+import type { Decision, View } from './view.ts';
 
 export type Obstacle = Outcome | Exclude<Decision, { hold: unknown }>;
 

@@ -1,9 +1,9 @@
 import { sameJson } from '../lib/json.ts';
 import { MultiMap } from '../lib/multi-map.ts';
 import type { Rank } from '../model/rank.ts';
-import type { View } from './decide.ts';
 import { prioritise } from './priorities.ts';
 import { prioritised, type Version } from './version.ts';
+import type { View } from './view.ts';
 
 /** The routes that one gateway is to hold, earlier versions and guards too, and the priority of each. */
 export class Ranking {

@@ -5,7 +5,7 @@ import { Takeover } from './adoption/takeover.ts';
 import { Backlog, tierFor } from './backlog.ts';
 import { differences } from './baseline.ts';
 import { Batch, type Step } from './batch.ts';
-import { type Decision, decide, type Goal, type View } from './decide.ts';
+import { decide } from './decide.ts';
 import { dependentsOf } from './dependents.ts';
 import type { Desired } from './desired.ts';
 import { claimOf } from './earlier-version.ts';
@@ -18,6 +18,7 @@ import { isPicked, isRolledOut } from './protection/precedence.ts';
 import { Refusals } from './refusals.ts';
 import { Rollout } from './rollout.ts';
 import { isStoredAs, type Version } from './version.ts';
+import type { Decision, Goal, View } from './view.ts';
 
 // Small enough that an endpoint change never waits long behind a batch.
 const BATCH = 128;

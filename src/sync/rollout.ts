@@ -1,9 +1,9 @@
 import type { AdminClient } from '../apisix/admin-client.ts';
-import type { Goal, View } from './decide.ts';
 import { Move } from './protection/move.ts';
 import { WriteOrder } from './protection/write-order.ts';
 import { Ranking } from './ranking.ts';
 import { isStoredAs, type Version } from './version.ts';
+import type { Goal, View } from './view.ts';
 
 /** Gives the decided routes their priorities, and finds an order of writing in which no request is opened on the way. */
 export class Rollout {

@@ -4,8 +4,7 @@ import { KINDS } from '../../src/api/kinds.ts';
 import { keyOf, keyOfObject } from '../../src/api/objects.ts';
 import { trim } from '../../src/api/trim.ts';
 import { OnDemand } from '../../src/kube/on-demand.ts';
-import { Operator, type OperatorSettings } from '../../src/operator/operator.ts';
-import type { Source } from '../../src/operator/source.ts';
+import { Operator, type OperatorSettings, type OperatorSource } from '../../src/operator/operator.ts';
 import type { Telemetry } from '../../src/operator/telemetry.ts';
 import { eventually } from '../cluster/eventually.ts';
 import { Gate } from '../cluster/gate.ts';
@@ -174,7 +173,7 @@ export class Rig {
     else manifest ? store.set(trim(manifest.kind, manifest)) : store.delete(key);
   }
 
-  #source(alive: { value: boolean; leading: boolean }): Source {
+  #source(alive: { value: boolean; leading: boolean }): OperatorSource {
     return {
       start: () => {},
       stop: async () => {},

@@ -7,8 +7,8 @@ import {
   type Snapshot,
 } from '../../apisix/admin-client.ts';
 import { type ApisixObject, type Body, objectKey } from '../../apisix/objects.ts';
-import type { View } from '../decide.ts';
 import { versionOf } from '../version.ts';
+import type { View } from '../view.ts';
 import { GlobalRules } from './global-rules.ts';
 
 type Refused = Map<Change, Refusal>;

@@ -2,10 +2,10 @@ import type { Body } from '../../apisix/objects.ts';
 import { digestOf, joinId, markedParts } from '../../lib/ids.ts';
 import { compareRanks, LAST_RESORT, type Rank, rightAfter, withPriority } from '../../model/rank.ts';
 import { beyond, hostOf, includes, oneOrMany, pathOf, prefixOf } from '../coverage.ts';
-import type { View } from '../decide.ts';
 import type { Want } from '../desired.ts';
 import { withoutGroup } from '../ownership.ts';
 import { bodyOf, type Version, versionOf } from '../version.ts';
+import type { View } from '../view.ts';
 import { guardsFor, matchOf, widerGuardsFor } from './guards.ts';
 
 /** An object that no manifest asks for by itself. Its id has a part that no namespace and no plugin can be named. */

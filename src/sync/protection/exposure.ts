@@ -1,7 +1,7 @@
 import type { Outcome } from '../../model/outcome.ts';
 import { compareRanks } from '../../model/rank.ts';
-import type { View } from '../decide.ts';
 import type { Version } from '../version.ts';
+import type { View } from '../view.ts';
 import { comesBefore, serves } from './precedence.ts';
 
 /** Why a version must stay out of the gateway: it would take requests whose protection cannot be put in place. */

@@ -1,7 +1,7 @@
 import { MultiMap } from '../../lib/multi-map.ts';
 import { beyond } from '../coverage.ts';
-import type { Goal } from '../decide.ts';
 import type { Version } from '../version.ts';
+import type { Goal } from '../view.ts';
 import { serves } from './precedence.ts';
 
 /** What the decisions on keys that failed mean for other keys. */

@@ -1,9 +1,9 @@
 import type { Body } from '../../apisix/objects.ts';
 import { overlaps } from '../coverage.ts';
-import type { View } from '../decide.ts';
 import { isUsable } from '../obstacles.ts';
 import type { Ranking } from '../ranking.ts';
 import { bodyOf, originalOf, sharedSetOf, type Version, versionOf } from '../version.ts';
+import type { View } from '../view.ts';
 import { extraVersion } from './cover.ts';
 import { guardsFor } from './guards.ts';
 import type { Move } from './move.ts';
