@@ -19,7 +19,8 @@ type Reader = (value: string, beside: (name: string) => string | undefined) => J
 const CONTROLLERS = new Set(
   `nginx.ingress.kubernetes.io ingress.kubernetes.io nginx.org nginx.com appprotect.f5.com traefik.ingress.kubernetes.io
   haproxy.org haproxy.com haproxy-ingress.github.io haproxy.router.openshift.io konghq.com alb.ingress.kubernetes.io
-  appgw.ingress.kubernetes.io higress.io mse.ingress.kubernetes.io ingress.pomerium.io zalando.org`.split(/\s+/),
+  appgw.ingress.kubernetes.io higress.io mse.ingress.kubernetes.io ingress.pomerium.io zalando.org
+  apisix.apache.org`.split(/\s+/),
 );
 
 export const isOff = (value: string | undefined): boolean =>
@@ -64,7 +65,7 @@ function snippet(text: string): Job[] {
 
 const NAMES: [string, Reader][] = [
   [
-    `auth-url auth-type enable-global-auth oauth basic-auth-secret jwt-key policy allowed_users allowed_domains
+    `auth-url auth-uri auth-type enable-global-auth oauth basic-auth-secret jwt-key policy allowed_users allowed_domains
     allowed_idp_claims allow_any_authenticated_user`,
     asks('authentication'),
   ],
@@ -74,7 +75,7 @@ const NAMES: [string, Reader][] = [
     'whitelist-source-range allowlist-source-range whitelist allow-list ip_whitelist ip_allowlist inbound-cidrs',
     asks('allowlist', (value) => !admitsEveryone(value)),
   ],
-  ['denylist-source-range blacklist-source-range blacklist deny-list', asks('blocklist')],
+  ['denylist-source-range blocklist-source-range blacklist-source-range blacklist deny-list', asks('blocklist')],
   ['methods', asks('methods')],
   ['auth-tls-secret client-ca', asks('clientCertificates', (_, beside) => !isOff(beside('auth-tls-verify-client')))],
   ['auth-tls-verify-client auth-tls-match-cn', partOf('auth-tls-secret', 'clientCertificates')],
@@ -102,6 +103,11 @@ function readerOf(key: string): Reader | undefined {
 }
 
 export const isForeignAccessAnnotation = (key: string): boolean => readerOf(key) !== undefined;
+
+/** Whether it names objects of another controller that may control access, though no name says so. */
+export function mayHideAccessControl(key: string, annotations: Record<string, string>): boolean {
+  return readerOf(key) === byNames && !isOff(annotations[key]) && foreignJobs(key, annotations).length === 0;
+}
 
 /** What one of these annotations asks for. Nothing, if it is of another sort or its value guards nothing. */
 export function foreignJobs(key: string, annotations: Record<string, string>): Job[] {

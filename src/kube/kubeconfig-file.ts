@@ -20,7 +20,7 @@ const clusterSchema = z.object({
   'insecure-skip-tls-verify': z.boolean().nullish(),
   'tls-server-name': text,
   'proxy-url': text,
-  extensions: z.array(z.object({ name: text, extension: z.unknown() })).nullish(),
+  extensions: z.array(z.object({ name: text, extension: z.unknown().optional() })).nullish(),
 });
 
 const userSchema = z.object({

@@ -12,12 +12,14 @@ export const REDIRECT_AS_SENT = beforePlugin(
 );
 
 /**
- * Rewrites the path as sent if it has a "%2F". Not if it has a dot segment, which could lead out of the new prefix, or
- * if only its decoded form fits the pattern. The plugin reads the setting at once, so no other request sees it.
+ * Rewrites the path as sent if it has a "%2F". Not if it has a dot segment, which could lead out of the new prefix; if
+ * only its decoded form fits the pattern; or if a plugin has changed the query, as to hide a credential. The plugin
+ * reads the setting at once, so no other request sees it.
  */
 export const REWRITE_AS_SENT = beforePlugin(
   'local path = ctx.var.real_request_uri:match("^[^?]*")',
   'conf.use_real_request_uri_unsafe = ngx.re.find(path, "%2f", "joi") ~= nil',
   'and not ngx.re.find(path, "(/|%2f)([.]|%2e){1,2}(/|%2f|$)|#", "joi")',
+  'and (ngx.var.args or "") == (ctx.var.real_request_uri:match("%?(.*)") or "")',
   'and ngx.re.find(path, conf.regex_uri[1], "jo") ~= nil',
 );

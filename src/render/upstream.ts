@@ -39,7 +39,8 @@ function renderHealthCheck({ active, passive }: HealthCheck, upstream: Upstream)
   const type = active.protocol ?? defaultProbe(active, upstream);
   // Requests find the sick nodes, and probes are only to bring them back.
   const { unhealthy } = active;
-  const onlyRevives = passive && unhealthy && !(unhealthy.httpFailures || unhealthy.tcpFailures || unhealthy.timeouts);
+  const onlyRevives =
+    passive && (unhealthy ? !(unhealthy.httpFailures || unhealthy.tcpFailures || unhealthy.timeouts) : !active.path);
   return {
     active: {
       type,

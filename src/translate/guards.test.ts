@@ -48,3 +48,13 @@ test('a path that a faulty edit adds is closed ahead of a lower rule, though a c
   expect(guardsOf(scene)).toMatchObject([{ uris: ['/reports/*'], priority: 10 }]);
   expect(scene.find('routes', 'default_open_main').priority).toBe(0);
 });
+
+test('our annotations under a mistaken prefix close, and middleware that cannot be judged is warned of', async () => {
+  const annotated = (annotations: object) => sceneOf(app('web'), ingress('shop', { metadata: { annotations } }));
+  expect(guardsOf(await annotated({ 'apisix.apache.org/auth-type': 'keyAuth' }))).toHaveLength(1);
+  const opaque = await annotated({ 'konghq.com/plugins': 'oracle-limits' });
+  expect([guardsOf(opaque), opaque.problems()]).toEqual([
+    [],
+    [expect.stringMatching(/^Warning .*konghq.* is not read/)],
+  ]);
+});

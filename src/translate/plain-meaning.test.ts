@@ -150,6 +150,12 @@ describe('backends', () => {
     expect(only(scene, 'upstreams').checks.active).toEqual({ type: 'http', unhealthy: { interval: 5 } });
   });
 
+  test('so do those of an active check that is there only because a passive one needs it', async () => {
+    const healthCheck = { active: { type: 'http' }, passive: {} };
+    const scene = await sceneOf(app('web'), route('r'), resource('ApisixUpstream', 'web', { healthCheck }));
+    expect(only(scene, 'upstreams').checks.active).toEqual({ type: 'http', unhealthy: { interval: 1 } });
+  });
+
   test('h2c is gRPC on a port named so, and otherwise asks for a scheme', async () => {
     const named = (name: string) => app('web', { ports: [{ name, port: 80, appProtocol: 'kubernetes.io/h2c' }] });
     const scene = await sceneOf(named('grpc'), route('r'));

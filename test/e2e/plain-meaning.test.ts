@@ -65,6 +65,22 @@ test('a rewrite keeps an encoded slash, and no path leads out of the new prefix'
   }
 });
 
+test('a rewrite that keeps an encoded slash does not bring back a hidden credential', async () => {
+  const plugins = [{ name: 'key-auth', enable: true, config: { hide_credentials: true } }];
+  const annotations = {
+    'rewrite-target-regex': '^/api/(.*)$',
+    'rewrite-target-regex-template': '/$1',
+    'plugin-config-name': 'hiding',
+  };
+  await world.api.apply(
+    resource('ApisixConsumer', 'hidden', { authParameter: { keyAuth: { value: { key: 'hidden-key' } } } }),
+  );
+  await world.api.apply(resource('ApisixPluginConfig', 'hiding', { plugins }));
+  await world.api.apply(ingress('hiding', { annotations }));
+  await world.answers(200, 'http://hiding.test/api/?apikey=hidden-key');
+  expect((await get('hiding.test', '/api/a%2Fb?apikey=hidden-key&q=1')).json.url).toBe('/a/b?q=1');
+});
+
 test('http-to-https keeps the escapes of the path', async () => {
   await world.api.apply(ingress('secure', { annotations: { 'http-to-https': 'true' } }));
   await world.answers(301, 'http://secure.test/');

@@ -34,6 +34,11 @@ export async function whyNoOperator(client: KubeClient, where: Whereabouts): Pro
     return undefined;
   }
   if (leases.some(isHeld)) return undefined;
+  // A Lease outlives its operator, so finding none more likely means that it has another name.
+  if (leases.length === 0 && !where.electionId) {
+    note('cannot tell whether the operator runs, as no Lease has its name; pass its --election-id');
+    return undefined;
+  }
   const { namespace, name } = leases[0]?.metadata ?? {};
   const what = name ? `nobody holds the Lease ${namespace}/${name}` : 'the operator has no Lease';
   return `${what}, so this status may be stale; start the operator, or pass its --election-id`;

@@ -41,7 +41,7 @@ describe('on an Ingress', () => {
     { [`${NGINX}auth-url`]: ' ', [`${NGINX}ssl-passthrough`]: 'false', [`${NGINX}rewrite-target`]: '/' },
     { [`${NGINX}whitelist-source-range`]: '0.0.0.0/0,::/0', 'alb.ingress.kubernetes.io/auth-type': 'none' },
     { [`${NGINX}auth-tls-secret`]: 'default/ca', [`${NGINX}auth-tls-verify-client`]: 'off' },
-    { [`${NGINX}enable-modsecurity`]: 'true', 'konghq.com/plugins': 'oracle-limits', 'example.com/auth-url': 'x' },
+    { [`${NGINX}enable-modsecurity`]: 'true', 'example.com/auth-url': 'x' },
     { [`${NGINX}server-snippet`]: 'more_set_headers "A: b; deny x";\n# deny all;\nauth_basic off;\nreturn 301 /a;' },
     { ...AUTH_URL, [`${OURS}auth-uri`]: 'http://sso.test/' },
     { ...OFFICE, [`${OURS}allowlist-source-range`]: '10.0.0.0/8' },

@@ -1,4 +1,4 @@
-import { foreignJobs, type Job } from '../../api/foreign-annotations.ts';
+import { foreignJobs, type Job, mayHideAccessControl } from '../../api/foreign-annotations.ts';
 import { asArray, asObject, asText } from '../../lib/json.ts';
 import type { Access } from '../../model/access.ts';
 import type { Match } from '../../model/match.ts';
@@ -18,7 +18,12 @@ export interface Guarded {
   pluginConfig?: { namespace: string; name: string };
 }
 
-export function foreignAsks({ metadata: { annotations = {} } }: Scope): Ask[] {
+export function foreignAsks({ metadata: { annotations = {} }, result }: Scope): Ask[] {
+  for (const key of Object.keys(annotations).filter((one) => mayHideAccessControl(one, annotations))) {
+    const message =
+      'is not read; if what it names controls access, add a plugin that does the same, and then remove it';
+    result.problems.push({ reason: 'Warning', path: ['metadata', 'annotations', key], message });
+  }
   return Object.keys(annotations).flatMap((key) => foreignJobs(key, annotations).map((job) => ({ key, job })));
 }
 

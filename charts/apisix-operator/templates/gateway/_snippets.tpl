@@ -25,7 +25,7 @@ http_configuration_snippet: |
     "~:(?<operator_host_port>\d+)$" $operator_host_port;
   }
   {{- /* The ports of status and metrics take one address each, so IPv6 is relayed to them. */}}
-  {{- range list (dig "apisix" "status" dict $config) (dig "plugin_attr" "prometheus" "export_addr" dict $config) }}
+  {{- range list (($config.apisix).status | default dict) ((($config.plugin_attr).prometheus).export_addr | default dict) }}
   {{- if and $ipv6 . (eq (toString .ip) "0.0.0.0") }}
   server {
     listen [::]:{{ .port }};

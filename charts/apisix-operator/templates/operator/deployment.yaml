@@ -7,7 +7,7 @@
 {{- $_ := set $settings "standalone-capacity" (mul .Values.gateway.storeMebibytes 1000000) }}
 {{- $_ := set $settings "publish-service" (printf "%s-gateway" $name) }}
 {{- /* Listeners that gateway.config adds are not known here. */}}
-{{- if not (dig "apisix" "stream_proxy" nil (.Values.gateway.config | default dict)) }}
+{{- if not ((.Values.gateway.config).apisix).stream_proxy }}
 {{- $ports := list }}
 {{- range .Values.gateway.streamPorts }}{{ $ports = append $ports (int .port) }}{{ end }}
 {{- $_ := set $settings "stream-ports" ($ports | uniq | default "none") }}

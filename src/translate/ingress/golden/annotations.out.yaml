@@ -55,7 +55,7 @@ objects:
       proxy-rewrite:
         regex_uri: [^/api/(.*), /$1]
         _meta:
-          pre_function: return function(conf, ctx) local path = ctx.var.real_request_uri:match("^[^?]*") conf.use_real_request_uri_unsafe = ngx.re.find(path, "%2f", "joi") ~= nil and not ngx.re.find(path, "(/|%2f)([.]|%2e){1,2}(/|%2f|$)|#", "joi") and ngx.re.find(path, conf.regex_uri[1], "jo") ~= nil end -- dispensable
+          pre_function: return function(conf, ctx) local path = ctx.var.real_request_uri:match("^[^?]*") conf.use_real_request_uri_unsafe = ngx.re.find(path, "%2f", "joi") ~= nil and not ngx.re.find(path, "(/|%2f)([.]|%2e){1,2}(/|%2f|$)|#", "joi") and (ngx.var.args or "") == (ctx.var.real_request_uri:match("%?(.*)") or "") and ngx.re.find(path, conf.regex_uri[1], "jo") ~= nil end -- dispensable
       response-rewrite:
         status_code: 202
         body: b2s=
