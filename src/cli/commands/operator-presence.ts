@@ -25,7 +25,9 @@ function ownLeases(leases: Lease[], { electionId, installation }: Whereabouts): 
 
 /** A status outlives the operator that wrote it. This says why none is running, if its Lease shows that. */
 export async function whyNoOperator(client: KubeClient, where: Whereabouts): Promise<string | undefined> {
-  const selection = { namespace: where.operatorNamespace, fieldSelector: 'metadata.namespace!=kube-node-lease' };
+  // The operator's own role may list only its Lease, by name.
+  const fieldSelector = where.electionId ? `metadata.name=${where.electionId}` : 'metadata.namespace!=kube-node-lease';
+  const selection = { namespace: where.operatorNamespace, fieldSelector };
   let leases: Lease[];
   try {
     leases = ownLeases(await client.list<Lease>(LEASES, selection), where);
