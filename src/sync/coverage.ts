@@ -11,7 +11,7 @@ export interface Coverage {
   conditions?: string;
 }
 
-const NOTHING: Coverage = { slots: [] };
+export const NOTHING: Coverage = { slots: [] };
 const EVERYTHING: Coverage = { slots: [' *'] };
 
 export const oneOrMany = (many: unknown, one?: unknown): string[] => [many ?? one ?? []].flat().map(String);

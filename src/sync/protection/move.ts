@@ -1,9 +1,8 @@
 import type { ObjectType } from '../../apisix/objects.ts';
-import { beyond, type Coverage, overlaps } from '../coverage.ts';
+import { beyond, type Coverage, NOTHING, overlaps } from '../coverage.ts';
 import { originalOf, sharedSetOf, type Version } from '../version.ts';
 import { closes, comesBefore, isPicked, meet, serves } from './precedence.ts';
 
-const NOTHING: Coverage = { slots: [] };
 const atLeast = (a: Version, b: Version): boolean => (a.priority ?? 0) >= (b.priority ?? 0);
 
 /** A change that a gateway has yet to acknowledge, and what it does to which requests. */
