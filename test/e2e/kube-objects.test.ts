@@ -50,10 +50,12 @@ describe('lists and watches', () => {
     const { calls, lines } = inform({ client, resource: CONFIG_MAPS, namespace: quiet, watchSeconds: 5 });
     await expect.poll(() => calls).toEqual(['synced']);
     const { resourceVersion } = (await configMap(busy, 'elsewhere')).metadata;
-    // The API server's own writes move the version on too.
-    await expect
-      .poll(() => Number(watch.mock.calls.at(-1)?.[1].resourceVersion))
-      .toBeGreaterThanOrEqual(Number(resourceVersion));
+    // The server sends a bookmark only for writes made while the watch is open, so they go on until one has come.
+    let edits = 0;
+    await eventually(async () => {
+      await configMap(busy, 'elsewhere', { edit: `${++edits}` });
+      return Number(watch.mock.calls.at(-1)?.[1].resourceVersion) >= Number(resourceVersion);
+    });
     expect([calls, lines]).toEqual([['synced'], []]);
   });
 
