@@ -1,0 +1,1 @@
+return { applies = function() return false end }
