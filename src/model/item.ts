@@ -2,7 +2,8 @@ import type { JsonObject } from '../lib/json.ts';
 import type { Certificate } from './certificate.ts';
 import type { Outcome } from './outcome.ts';
 import type { Plugins } from './plugins.ts';
-import type { HttpRoute, StreamRoute } from './route.ts';
+import type { HttpRoute } from './route.ts';
+import type { StreamRoute } from './stream-route.ts';
 import type { Upstream } from './upstream.ts';
 
 type Content =

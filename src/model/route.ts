@@ -35,11 +35,3 @@ export interface HttpRoute extends Handling {
   /** Routes with the same group stand for one rule: they change, and fall back, as one. */
   group?: string;
 }
-
-export interface StreamRoute {
-  /** Absent for every port. */
-  port?: number;
-  serverName?: string;
-  upstream?: string;
-  plugins: Plugins;
-}

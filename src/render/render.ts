@@ -4,7 +4,8 @@ import type { Item, Translated } from '../model/item.ts';
 import { withPermits } from '../model/permits.ts';
 import { protectionsOf } from '../model/protection.ts';
 import { renderCertificate } from './certificate.ts';
-import { renderHttpRoute, renderStreamRoute } from './route.ts';
+import { renderHttpRoute } from './route.ts';
+import { renderStreamRoute } from './stream-route.ts';
 import { renderUpstream } from './upstream.ts';
 
 /** What rendering knows of a data plane. */

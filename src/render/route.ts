@@ -1,13 +1,14 @@
 import type { Body } from '../apisix/objects.ts';
 import { asArray, asObject, type JsonObject } from '../lib/json.ts';
 import type { Plugins } from '../model/plugins.ts';
-import type { Backend, HttpRoute, StreamRoute } from '../model/route.ts';
+import type { Backend, HttpRoute } from '../model/route.ts';
 import { renderAccess } from './access.ts';
 import { renderFilters } from './filters.ts';
 import { renderMatch } from './match.ts';
 import { renderTimeouts } from './upstream.ts';
 
-const unlessEmpty = (plugins: Plugins): Plugins | undefined => (Object.keys(plugins).length > 0 ? plugins : undefined);
+export const unlessEmpty = (plugins: Plugins): Plugins | undefined =>
+  Object.keys(plugins).length > 0 ? plugins : undefined;
 
 /** The first rule that matches decides, so the weights follow the rules of the user's own traffic-split. */
 function renderSplit(backends: Backend[], given: JsonObject | null | undefined): JsonObject {
@@ -34,8 +35,4 @@ export function renderHttpRoute(route: HttpRoute): Body {
     timeout: timeouts && renderTimeouts(timeouts),
     enable_websocket: route.websocket || undefined,
   };
-}
-
-export function renderStreamRoute({ port, serverName, upstream, plugins }: StreamRoute): Body {
-  return { server_port: port, sni: serverName, upstream_id: upstream, plugins: unlessEmpty(plugins) };
 }
