@@ -1,6 +1,8 @@
 const GROUP_VERSIONS: Record<string, string[]> = {
   v1: ['ConfigMap', 'Endpoints', 'Event', 'Namespace', 'Node', 'Pod', 'Secret', 'Service', 'ServiceAccount'],
   'apps/v1': ['Deployment', 'ReplicaSet'],
+  'policy/v1': ['PodDisruptionBudget'],
+  'autoscaling/v2': ['HorizontalPodAutoscaler'],
   'discovery.k8s.io/v1': ['EndpointSlice'],
   'coordination.k8s.io/v1': ['Lease'],
   'networking.k8s.io/v1': ['Ingress', 'IngressClass'],
@@ -17,6 +19,17 @@ const GROUP_VERSIONS: Record<string, string[]> = {
     'ApisixClusterConfig',
   ],
   'apisix.apache.org/v1alpha1': ['ApisixConsumerGroup', 'ApisixProto', 'ApisixModel'],
+  'gateway.networking.k8s.io/v1': [
+    'GatewayClass',
+    'Gateway',
+    'ListenerSet',
+    'HTTPRoute',
+    'GRPCRoute',
+    'TLSRoute',
+    'TCPRoute',
+    'UDPRoute',
+    'BackendTLSPolicy',
+  ],
   'gateway.networking.k8s.io/v1beta1': ['ReferenceGrant'],
 };
 const CLUSTER_SCOPED = /^(Namespace|Node|CustomResourceDefinition|Cluster.*|.*Class|.*Configuration|.*ClusterConfig)$/;
@@ -29,7 +42,11 @@ export function apiVersionOf(kind: string): string {
 
 function pluralOf(kind: string): string {
   if (kind === 'Endpoints') return 'endpoints';
-  return kind.toLowerCase().replace(/y$/, 'ie').replace(/s$/, 'se').concat('s');
+  return kind
+    .toLowerCase()
+    .replace(/(?<!a)y$/, 'ie')
+    .replace(/s$/, 'se')
+    .concat('s');
 }
 
 /** With no namespace, the collection across all of them. */
