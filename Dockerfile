@@ -6,6 +6,7 @@ COPY tsconfig.json ./
 COPY scripts scripts
 COPY cmd cmd
 COPY src src
+COPY gateway gateway
 RUN npm run build -- --outdir app
 
 FROM node:26-alpine

@@ -3,7 +3,7 @@ ISOLATE := exec setpriv --pdeathsig KILL test/cluster/isolate.sh
 PACKAGES := node_modules/.package-lock.json
 export PATH := $(CURDIR)/node_modules/.bin:$(PATH)
 
-.PHONY: build test e2e demo bench soak kind lint generate tools test-tools
+.PHONY: build test e2e demo conformance bench soak kind lint generate tools test-tools
 
 build: $(PACKAGES)
 	npm run build
@@ -18,6 +18,10 @@ demo: export OLD_ETCD_WILL_DO := 1
 demo: tools
 	@$(ISOLATE) node --import tsx test/demo.ts
 
+# SUITE runs another build of the suite, and REPORT names the report.
+conformance: tools test-tools
+	@SUITE='$(SUITE)' REPORT='$(REPORT)' ARGS='$(ARGS)' $(ISOLATE) node --import tsx test/conformance/run.ts
+
 bench: tools
 	@$(ISOLATE) node --import tsx bench/run.ts $(ARGS)
 
@@ -28,7 +32,9 @@ kind:
 	scripts/kind.sh
 
 lint: $(PACKAGES)
+	@test/cluster/prerequisites.sh luacheck
 	npm run lint
+	luacheck --quiet gateway
 	npm run typecheck
 	npm run generate -- --check
 
@@ -41,7 +47,7 @@ tools: $(PACKAGES)
 	@node --import tsx test/tools/provide.ts
 
 test-tools: $(PACKAGES)
-	@test/cluster/prerequisites.sh redis-server lua5.1 nsenter git
+	@test/cluster/prerequisites.sh redis-server lua5.1 luajit nsenter git
 	@node --import tsx test/tools/release.ts
 
 # `npm ci` would empty node_modules under whatever is running from it. Scripts would build dist/, which is `make build`'s job.

@@ -8,7 +8,13 @@ export default defineConfig({
       {
         test: {
           name: 'unit',
-          include: ['src/**/*.test.ts', 'cmd/**/*.test.ts', 'test/model/**/*.test.ts', 'test/protection/**/*.test.ts'],
+          include: [
+            'src/**/*.test.ts',
+            'cmd/**/*.test.ts',
+            'gateway/**/*.test.ts',
+            'test/model/**/*.test.ts',
+            'test/protection/**/*.test.ts',
+          ],
           // Time limits only catch hangs, so they leave room for a busy machine.
           testTimeout: 30_000,
           hookTimeout: 60_000,

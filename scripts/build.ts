@@ -1,6 +1,7 @@
 import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 import { type BuildOptions, build, type Metafile } from 'esbuild';
+import { writeModule } from '../src/gateway-module/files.ts';
 
 // Builds the package into dist/. With --outdir it builds the executable alone, which takes a second.
 
@@ -44,6 +45,7 @@ const { metafile } = await build({
   splitting: true,
 });
 chmodSync(`${outdir}/apisix-operator.js`, 0o755);
+writeModule(outdir);
 // Makes the bundle run from any folder, not only from inside the package.
 writeFileSync(`${outdir}/package.json`, '{ "type": "module" }\n');
 writeFileSync(`${outdir}/THIRD-PARTY-LICENSES.txt`, licences(metafile));

@@ -79,8 +79,10 @@ gateway:
   replicas: 2
   # nginx workers in each pod. "auto" counts the node's cores, whatever the pod's limit.
   workers: 2
-  # Room for the configuration. The operator refuses what would not fit.
-  storeMebibytes: 32
+  # Our Lua module, with which a change is live in milliseconds and stalls no request.
+  module: true
+  # Room for the configuration, enough for 50,000 routes. Only what is used takes memory. What would not fit is refused.
+  storeMebibytes: 128
   service:
     type: LoadBalancer
     annotations: {}

@@ -2,6 +2,7 @@ import { Command } from 'commander';
 import packageJson from '../../package.json' with { type: 'json' };
 import { addAiGatewayCommand } from './ai-gateway.ts';
 import { EXIT } from './exit-codes.ts';
+import { addGatewayModuleCommand } from './gateway-module-command.ts';
 import { addIngressCommand } from './legacy/command.ts';
 import { addRetireCommand } from './retire-command.ts';
 import { RUN_SETTINGS } from './run-settings.ts';
@@ -33,5 +34,6 @@ export function createProgram(): Command {
   addIngressCommand(program);
   addTools(program);
   addRetireCommand(program);
+  addGatewayModuleCommand(program);
   return program.helpCommand('help [command]', 'show the help of a command');
 }

@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { moduleSettings, moduleSnippets } from '../../src/gateway-module/settings.ts';
 import type { GatewayOptions, GatewaySite } from './gateway-site.ts';
 import { LOOPBACK, POD_RANGE } from './network.ts';
 
@@ -62,7 +63,9 @@ export function apisixConfig(site: GatewaySite, options: GatewayOptions, prefix:
       },
     },
   };
-  return overlay(config, options.config ?? {});
+  const dir = join(prefix, 'module');
+  const module = options.module ? { ...moduleSettings(dir), nginx_config: moduleSnippets(dir) } : {};
+  return overlay(overlay(config, module), options.config ?? {});
 }
 
 function overlay(base: any, top: any): any {

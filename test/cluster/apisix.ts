@@ -1,6 +1,7 @@
 import { cpSync, existsSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { stringify } from 'yaml';
+import { writeModule } from '../../src/gateway-module/files.ts';
 import { apisixConfig } from './apisix-config.ts';
 import { Daemon } from './daemon.ts';
 import { type Etcd, startEtcd } from './etcd.ts';
@@ -23,6 +24,7 @@ export async function startApisix(options: GatewayOptions = {}): Promise<Apisix>
   const site = await planSite(options);
   const prefix = await makePrefix();
   const etcd = site.mode === 'etcd' ? await startEtcd() : undefined;
+  if (options.module) writeModule(join(prefix, 'module'));
   // APISIX reads YAML 1.1, in which a bare 1:2 is a number.
   const config = stringify(apisixConfig(site, options, prefix, etcd?.url), { version: '1.1' });
   writeFileSync(join(prefix, 'conf/config.yaml'), config);

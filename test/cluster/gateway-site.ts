@@ -25,6 +25,8 @@ export interface GatewayOptions {
   address?: string;
   /** Turns the stream proxy on, at the ports `tcp`, `tls` and `udp`. */
   stream?: boolean;
+  /** Loads the working tree's Lua module, with its nginx snippets. */
+  module?: boolean;
   adminKey?: string;
   /** Serves the Admin API over TLS; `mutual` also demands a client certificate. */
   adminTls?: 'server' | 'mutual';

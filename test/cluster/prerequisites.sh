@@ -2,7 +2,7 @@
 # Makes sure of the system commands named as arguments: installs them as root on Debian, else says how.
 set -euo pipefail
 PATH=$PATH:/usr/sbin:/sbin
-declare -A package_of=([ip]=iproute2 [unshare]=util-linux [setpriv]=util-linux [nsenter]=util-linux)
+declare -A package_of=([ip]=iproute2 [unshare]=util-linux [setpriv]=util-linux [nsenter]=util-linux [luacheck]=lua-check)
 
 missing=()
 for command in "$@"; do

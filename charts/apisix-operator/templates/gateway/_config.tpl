@@ -85,5 +85,8 @@ deployment:
 {{- range $name, $text := include "apisix-operator.snippets" (list .Values.gateway $config) | fromYaml -}}
 {{- $_ := set $config.nginx_config $name (printf "%s\n%s" (trim $text) (get $config.nginx_config $name | default "")) -}}
 {{- end -}}
+{{- if .Values.gateway.module -}}
+{{- include "apisix-operator.loadModule" (list . $config) -}}
+{{- end -}}
 {{- toYaml $config -}}
 {{- end -}}

@@ -1,7 +1,10 @@
 {{- if .Values.gateway.enabled }}
 {{- $gateway := .Values.gateway }}
-{{- /* APISIX reads its config and key only at its start, so a change of either must replace the pods. */}}
+{{- /* APISIX reads its config, module and key only at its start, so a change of one must replace the pods. */}}
 {{- $annotations := dict "checksum/config" (include "apisix-operator.gatewayConfig" . | sha256sum) }}
+{{- if $gateway.module }}
+{{- $_ := set $annotations "checksum/module" (include "apisix-operator.moduleData" . | sha256sum) }}
+{{- end }}
 {{- if not .Values.admin.existingSecret }}
 {{- $_ := set $annotations "checksum/key" (include "apisix-operator.adminKey" . | sha256sum) }}
 {{- end }}
@@ -21,10 +24,15 @@ spec:
             - sh
             - -ec
             - |
-              rm -rf apisix deps conf logs
+              rm -rf apisix deps conf logs module
               mkdir conf logs
               ln -s /usr/local/apisix/apisix /usr/local/apisix/deps .
               cp -RL /usr/local/apisix/conf/cert /usr/local/apisix/conf/mime.types /run/config/config.yaml conf
+              {{- if $gateway.module }}
+              # A copy, as an upgrade changes the mounted files under a running pod.
+              mkdir module
+              cp -RL /run/module/apisix_operator module
+              {{- end }}
               # The operator, too, reads the key without a line end or spaces around it.
               APISIX_ADMIN_KEY=$(printf %s "$APISIX_ADMIN_KEY" | LC_ALL=C tr -cd ' -~' | sed 's/^ *//; s/ *$//')
               # APISIX makes a number or a boolean of a variable that looks like one, so such a key is written in quotes.
@@ -62,11 +70,20 @@ spec:
           volumeMounts:
             - {name: home, mountPath: /run/apisix}
             - {name: config, mountPath: /run/config, readOnly: true}
+            {{- if $gateway.module }}
+            - {name: operator-module, mountPath: /run/module, readOnly: true}
+            {{- end }}
             - {name: tmp, mountPath: /tmp}
             {{- include "apisix-operator.items" (list $gateway.volumeMounts 12) }}
       volumes:
         - {name: home, emptyDir: {}}
         - {name: config, configMap: {name: {{ include "apisix-operator.name" . }}-gateway}}
+        {{- if $gateway.module }}
+        - name: operator-module
+          configMap:
+            name: {{ include "apisix-operator.name" . }}-gateway-module
+            items: {{- include "apisix-operator.moduleItems" . | trim | nindent 14 }}
+        {{- end }}
         - {name: tmp, emptyDir: {}}
         {{- include "apisix-operator.items" (list $gateway.volumes 8) }}
 {{- end }}
