@@ -23,6 +23,7 @@ conformance: tools test-tools
 	@SUITE='$(SUITE)' REPORT='$(REPORT)' ARGS='$(ARGS)' $(ISOLATE) node --import tsx test/conformance/run.ts
 
 bench: tools
+	@test/cluster/prerequisites.sh wrk
 	@$(ISOLATE) node --import tsx bench/run.ts $(ARGS)
 
 soak: tools

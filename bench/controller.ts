@@ -1,5 +1,8 @@
 import { readdirSync, readFileSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Daemon } from '../test/cluster/daemon.ts';
+import { operatorBundle } from '../test/e2e/support/operator.ts';
+import { STORE_MEBIBYTES } from './gateway.ts';
 import type { Subject } from './subject.ts';
 
 const TICKS_PER_SECOND = 100;
@@ -11,6 +14,21 @@ export function fillIn(template: string, values: Placeholders): string {
     /\{(kubeconfig|adminUrl|adminKey|mode|listen)\}/g,
     (_, name: keyof Placeholders) => values[name],
   );
+}
+
+export async function operatorCommand(): Promise<string> {
+  const capacity = `--standalone-capacity ${STORE_MEBIBYTES * 1_000_000}`;
+  return `exec '${await operatorBundle()}' run --admin-url {adminUrl} --http-listen {listen} ${capacity}`;
+}
+
+/** Waits, for at most two minutes, until a controller has finished what it does in the background. */
+export async function settle({ usage }: Subject): Promise<void> {
+  const cpu = () => usage?.().cpuSeconds ?? 0;
+  for (let second = 0; second < 120; second++) {
+    const before = cpu();
+    await sleep(1000);
+    if (cpu() - before < 0.05) return;
+  }
 }
 
 /** Sums over a process group, so that a sidecar counts. */

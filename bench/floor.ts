@@ -6,13 +6,12 @@ import { entryJson, SECTIONS } from '../src/apisix/document.ts';
 import { Engine } from '../src/engine/engine.ts';
 import { Store } from '../src/engine/store.ts';
 import { createLog } from '../src/lib/log.ts';
-import { CONDITIONS } from '../src/status/conditions.ts';
 import type { Version } from '../src/sync/version.ts';
 import type { Gateway } from '../test/cluster/gateway.ts';
 import type { KubeApi } from '../test/cluster/kube-api.ts';
 import { collectionPath, idOf } from '../test/cluster/kube-paths.ts';
 import type { Subject } from './subject.ts';
-import type { Workload } from './workload.ts';
+import { readyStatus, type Workload } from './workload.ts';
 
 const AT_ONCE = 16;
 const TYPES = ['upstreams', 'ssls', 'consumers', 'routes'] as const;
@@ -33,10 +32,11 @@ export class Floor implements Subject {
   #stopped = false;
 
   constructor(
-    readonly api: KubeApi,
     readonly gateway: Gateway,
     readonly workload: Workload,
     adminUrl: string,
+    /** With one, it also writes statuses, and lists on a restart. */
+    readonly api?: KubeApi,
   ) {
     this.#pool = new Pool(adminUrl, { connections: AT_ONCE });
     this.#engine.desired.on('changed', (key) => this.#changed.add(key));
@@ -47,12 +47,7 @@ export class Floor implements Subject {
     await this.#write(this.#unsent.splice(0));
     const resources = this.workload.objects.filter(({ kind }) => kind.startsWith('Apisix'));
     await pLimit(AT_ONCE).map(resources, async (resource) => {
-      const status = CONDITIONS.next(
-        { ...resource, metadata: { generation: 1 } },
-        { invalid: false },
-        { installation: 'apisix', now: new Date() },
-      );
-      await this.api.patch(resource.kind, idOf(resource), { status }, 'status');
+      await this.api?.patch(resource.kind, idOf(resource), { status: readyStatus(resource) }, 'status');
     });
   }
 
@@ -69,7 +64,7 @@ export class Floor implements Subject {
     this.#stopped = false;
     const paths = this.gateway.mode === 'etcd' ? TYPES : ['configs'];
     await Promise.all([
-      ...KINDS.map((kind) => this.api.call('GET', collectionPath(kind))),
+      ...KINDS.map((kind) => this.api?.call('GET', collectionPath(kind))),
       ...paths.map(async (path) => JSON.parse(await this.#call('GET', path))),
     ]);
     await this.#write(this.#unsent.splice(0));

@@ -1,5 +1,6 @@
 import pLimit from 'p-limit';
-import { makeCertificate } from '../test/cluster/certificates.ts';
+import { CONDITIONS } from '../src/status/conditions.ts';
+import { type Certificate, makeCertificate } from '../test/cluster/certificates.ts';
 import type { KubeApi } from '../test/cluster/kube-api.ts';
 
 export const BACKEND_PORT = 8080;
@@ -18,44 +19,54 @@ export function newAddress(): string {
   return `10.244.${Math.floor(n / 250)}.${(n % 250) + 2}`;
 }
 
+/** What the operator writes of a new resource that is served. */
+export function readyStatus(resource: any): object | undefined {
+  const context = { installation: 'apisix', now: new Date() };
+  return CONDITIONS.next({ ...resource, metadata: { generation: 1 } }, { invalid: false }, context);
+}
+
+export interface Shape {
+  kind?: 'ApisixRoute' | 'Ingress';
+  /** The routes differ by path, and not by host. */
+  oneHost?: boolean;
+  consumers?: number;
+  certificates?: number;
+}
+
 /** For every 5,000 routes: 1,000 Services of 3 endpoints, 500 consumers and 100 certificates, in 50 namespaces. */
 export class Workload {
   readonly services: number;
   readonly objects: any[] = [];
   readonly slices: any[];
 
-  private constructor(readonly routes: number) {
+  private constructor(
+    readonly routes: number,
+    readonly shape: Shape,
+  ) {
     this.services = Math.ceil(routes / ROUTES_PER_SERVICE);
     this.slices = count(this.services).map((index) => this.slice(index, count(3).map(newAddress)));
   }
 
-  static async make(routes: number): Promise<Workload> {
-    const workload = new Workload(routes);
-    const { cert, key } = await makeCertificate(['*.bench.test'], { keyType: 'rsa' });
-    const data = { 'tls.crt': btoa(cert), 'tls.key': btoa(key) };
-    workload.objects.push(
-      ...count(workload.services).map((index) => ({
+  static async make(routes: number, shape: Shape = {}): Promise<Workload> {
+    const { consumers = routes / 10, certificates = routes / 50 } = shape;
+    const workload = new Workload(routes, shape);
+    const certificate = await makeCertificate(['*.bench.test'], { keyType: 'rsa' });
+    const parts = [
+      count(workload.services).map((index) => ({
         apiVersion: 'v1',
         kind: 'Service',
         metadata: { name: `app-${index}`, namespace: namespaceOf(index) },
         spec: { clusterIP: 'None', ports: [{ name: 'http', port: 80, targetPort: BACKEND_PORT }] },
       })),
-      ...count(routes).map((index) => workload.route(index)),
-      ...count(routes / 10).map((index) => ({
-        ...v2,
-        kind: 'ApisixConsumer',
-        metadata: { name: `client-${index}`, namespace: namespaceOf(index) },
-        spec: { ingressClassName: 'apisix', authParameter: { keyAuth: { value: { key: `key-${index}` } } } },
-      })),
-      ...count(routes / 50).flatMap((index) => {
-        const metadata = { name: `site-${index}`, namespace: namespaceOf(index) };
-        const spec = { ingressClassName: 'apisix', hosts: [workload.hostOf(index)], secret: metadata };
-        return [
-          { apiVersion: 'v1', kind: 'Secret', metadata, type: 'kubernetes.io/tls', data },
-          { ...v2, kind: 'ApisixTls', metadata, spec },
-        ];
+      count(routes).map((index) => workload.route(index)),
+      count(consumers).map((index) => workload.consumer(index, `key-${index}`)),
+      count(certificates).flatMap((index) => {
+        const secret = workload.secret(index, certificate);
+        const spec = { ingressClassName: 'apisix', hosts: [workload.hostOf(index)], secret: secret.metadata };
+        return [secret, { ...v2, kind: 'ApisixTls', metadata: secret.metadata, spec }];
       }),
-    );
+    ];
+    for (const object of parts.flat()) workload.objects.push(object);
     return workload;
   }
 
@@ -63,19 +74,41 @@ export class Workload {
     return `r${route}.bench.test`;
   }
 
+  /** The host and the path that a route takes. */
+  placeOf(route: number): { host: string; path: string } {
+    return this.shape.oneHost
+      ? { host: 'all.bench.test', path: `/r${route}/` }
+      : { host: this.hostOf(route), path: '/' };
+  }
+
+  consumer(index: number, key: string): any {
+    return {
+      ...v2,
+      kind: 'ApisixConsumer',
+      metadata: { name: `client-${index}`, namespace: namespaceOf(index) },
+      spec: { ingressClassName: 'apisix', authParameter: { keyAuth: { value: { key } } } },
+    };
+  }
+
+  secret(index: number, { cert, key }: Certificate): any {
+    const metadata = { name: `site-${index}`, namespace: namespaceOf(index) };
+    const data = { 'tls.crt': btoa(cert), 'tls.key': btoa(key) };
+    return { apiVersion: 'v1', kind: 'Secret', metadata, type: 'kubernetes.io/tls', data };
+  }
+
   /** Route n uses Service n, as far as there are Services. */
   route(index: number): any {
     const service = index % this.services;
-    const backends = [{ serviceName: `app-${service}`, servicePort: 80 }];
-    return {
-      ...v2,
-      kind: 'ApisixRoute',
-      metadata: { name: `route-${index}`, namespace: namespaceOf(service) },
-      spec: {
-        ingressClassName: 'apisix',
-        http: [{ name: 'main', match: { hosts: [this.hostOf(index)], paths: ['/*'] }, backends }],
-      },
-    };
+    const { host, path } = this.placeOf(index);
+    const [name, metadata] = [`app-${service}`, { name: `route-${index}`, namespace: namespaceOf(service) }];
+    if (this.shape.kind === 'Ingress') {
+      const paths = [{ path, pathType: 'Prefix', backend: { service: { name, port: { number: 80 } } } }];
+      const spec = { ingressClassName: 'apisix', rules: [{ host, http: { paths } }] };
+      return { apiVersion: 'networking.k8s.io/v1', kind: 'Ingress', metadata, spec };
+    }
+    const backends = [{ serviceName: name, servicePort: 80 }];
+    const http = [{ name: 'main', match: { hosts: [host], paths: [`${path}*`] }, backends }];
+    return { ...v2, kind: 'ApisixRoute', metadata, spec: { ingressClassName: 'apisix', http } };
   }
 
   slice(service: number, addresses: string[]): any {
@@ -91,8 +124,12 @@ export class Workload {
   }
 
   async create(api: KubeApi): Promise<void> {
-    for (const index of count(NAMESPACES))
-      await api.create({ kind: 'Namespace', metadata: { name: namespaceOf(index) } });
+    await createNamespaces(api);
     await pLimit(16).map([...this.objects, ...this.slices], async (object) => void (await api.create(object)));
   }
+}
+
+export async function createNamespaces(api: KubeApi): Promise<void> {
+  for (const index of count(NAMESPACES))
+    await api.create({ kind: 'Namespace', metadata: { name: namespaceOf(index) } });
 }

@@ -59,6 +59,10 @@ async function expectWorking(executable: string): Promise<void> {
   expect((await run(executable, ['--version'])).stdout).toContain(version);
   const { stdout } = await run(executable, ['translate', '-f', join(REPOSITORY, 'examples/quickstart/consumer.yaml')]);
   expect(stdout).toContain('default_demo');
+  const dir = scratch();
+  await run(executable, ['gateway-module', dir]);
+  const filesIn = (folder: string) => readdirSync(join(folder, 'apisix_operator'), { recursive: true }).sort();
+  expect(filesIn(dir)).toEqual(filesIn(join(REPOSITORY, 'gateway')));
 }
 
 describe.each([

@@ -3,14 +3,14 @@ import { Agent, request } from 'node:http';
 import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
 import pLimit from 'p-limit';
-import type { Apisix } from '../test/cluster/apisix.ts';
-import { eventually } from '../test/cluster/eventually.ts';
-import type { KubeApi } from '../test/cluster/kube-api.ts';
-import { collectionPath } from '../test/cluster/kube-paths.ts';
-import { send } from '../test/cluster/send.ts';
-import type { AdminProxy } from '../test/e2e/support/admin-proxy.ts';
-import { requestThrough } from '../test/e2e/support/traffic.ts';
-import type { Workload } from './workload.ts';
+import type { Apisix } from '../../test/cluster/apisix.ts';
+import { eventually } from '../../test/cluster/eventually.ts';
+import type { KubeApi } from '../../test/cluster/kube-api.ts';
+import { collectionPath } from '../../test/cluster/kube-paths.ts';
+import { send } from '../../test/cluster/send.ts';
+import type { AdminProxy } from '../../test/e2e/support/admin-proxy.ts';
+import { requestThrough } from '../../test/e2e/support/traffic.ts';
+import type { Workload } from '../workload.ts';
 
 const PATIENT = { timeoutMs: 1_800_000, intervalMs: 50 };
 const EAGER = { timeoutMs: 600_000, intervalMs: 2 };
@@ -96,7 +96,9 @@ export function writeObserver(proxy: AdminProxy, workload: Workload): Observer {
       unanswered < 0 ? proxy.calls.length : unanswered,
     )) {
       if (method !== 'PUT' || status >= 300) continue;
-      for (const object of type === 'configs' ? [...(body.routes ?? []), ...(body.upstreams ?? [])] : [body]) {
+      const pushed = () =>
+        body.changes?.map((one: any) => one.body ?? {}) ?? [body.routes ?? [], body.upstreams ?? []].flat();
+      for (const object of type === 'configs' ? pushed() : [body]) {
         for (const host of object.hosts ?? []) hosts.add(host);
         for (const node of object.nodes ?? []) addresses.add(node.host);
       }

@@ -1,11 +1,14 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { KubeApi } from '../test/cluster/kube-api.ts';
-import { idOf } from '../test/cluster/kube-paths.ts';
-import { AdminProxy } from '../test/e2e/support/admin-proxy.ts';
-import { type Figures, median } from './figures.ts';
+import type { KubeApi } from '../../test/cluster/kube-api.ts';
+import { idOf } from '../../test/cluster/kube-paths.ts';
+import { AdminProxy } from '../../test/e2e/support/admin-proxy.ts';
+import { settle } from '../controller.ts';
+import { median } from '../statistics.ts';
+import type { Subject } from '../subject.ts';
+import { pause, timed } from '../timing.ts';
+import { newAddress, type Workload } from '../workload.ts';
+import type { Figures } from './figures.ts';
 import { type Observer, watchStatuses } from './observer.ts';
-import type { Subject } from './subject.ts';
-import { newAddress, type Workload } from './workload.ts';
 
 const INTERJECTIONS = 3;
 const CHANGES_PER_SECOND = 10;
@@ -22,16 +25,6 @@ export interface Stage {
 
 type Step = () => Promise<unknown>;
 type Samples = Promise<Partial<Figures>>;
-
-let pauses = 0;
-/** Of uneven length, which keeps the samples out of step with APISIX's own timers. */
-export const pause = () => sleep(150 + ((pauses++ * 61.8) % 100));
-
-async function timed(run: Step): Promise<number> {
-  const start = performance.now();
-  await run();
-  return performance.now() - start;
-}
 
 /** The observer starts when Kubernetes has the change, whoever then writes it to the gateway. */
 function timeChange(make: Step, passOn: Step, live: Step): Promise<number> {
@@ -60,7 +53,7 @@ export class Trial {
       this.#interject(() => someStatuses, false),
     ]);
     await observer.checkEveryRoute();
-    await this.#settle();
+    await settle(this.subject);
     return { served, statuses, duringColdStart, duringStatuses };
   }
 
@@ -104,7 +97,7 @@ export class Trial {
   async restart(): Samples {
     const live = await this.#changeWhileDown();
     const time = await timed(() => this.subject.restart().then(live));
-    await this.#settle();
+    await settle(this.subject);
     return { restart: [time] };
   }
 
@@ -115,7 +108,7 @@ export class Trial {
     const live = await this.#changeWhileDown();
     await this.subject.restart(proxy.url).then(live);
     await sleep(WRITES_COUNTED_MS);
-    await this.#settle();
+    await settle(this.subject);
     const writes = proxy.writes().length;
     await this.subject.stop();
     await proxy.close();
@@ -151,15 +144,5 @@ export class Trial {
     const { make, passOn, expect } = this.#nextChange();
     await make().then(passOn);
     return expect();
-  }
-
-  /** Waits, for at most two minutes, until a controller has finished what it does in the background. */
-  async #settle(): Promise<void> {
-    const cpu = () => this.subject.usage?.().cpuSeconds ?? 0;
-    for (let second = 0; second < 120; second++) {
-      const before = cpu();
-      await sleep(1000);
-      if (cpu() - before < 0.05) return;
-    }
   }
 }

@@ -1,5 +1,6 @@
+import { pause } from '../timing.ts';
 import { type Figures, pool } from './figures.ts';
-import { pause, type Trial } from './trial.ts';
+import type { Trial } from './trial.ts';
 
 const ROUTE_SAMPLES = 100;
 const ENDPOINT_SAMPLES = 100;

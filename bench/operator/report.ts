@@ -1,4 +1,6 @@
-import { type Figures, median, quantile } from './figures.ts';
+import { median, worst } from '../statistics.ts';
+import { markdown, spread, time, verdict } from '../tables.ts';
+import type { Figures } from './figures.ts';
 
 export interface Result {
   mode: string;
@@ -11,7 +13,7 @@ export interface Result {
 export const TARGET_ROUTES = 5000;
 
 /** Each with its target: a multiple of the floor, plus an allowance in milliseconds. */
-export const TIMINGS = [
+const TIMINGS = [
   { figure: 'served', name: 'Empty gateway to every route served', times: 1.25, plus: 2000 },
   { figure: 'statuses', name: 'Until every route has its status', times: 1.5, plus: 0 },
   { figure: 'route', name: 'One more route, to its first 200', times: 1.25, plus: 0 },
@@ -19,8 +21,6 @@ export const TIMINGS = [
   { figure: 'restart', name: 'Process start, to a change made while down', times: 1.5, plus: 1000 },
 ] as const;
 
-export const time = (ms: number) => (ms >= 1000 ? `${(ms / 1000).toFixed(1)} s` : `${ms.toFixed(ms < 20 ? 1 : 0)} ms`);
-const worst = (samples: number[]) => quantile(samples, 1);
 const megabytes = (size: number) => `${size.toFixed(0)} MB`;
 const cores = (share: number) => `${share.toFixed(3)} core`;
 
@@ -48,19 +48,6 @@ const LIMITS: Limit[] = [
   { figure: 'cores', name: 'CPU at 10 endpoint changes a second', pick: median, show: cores, most: 0.03 },
   { figure: 'coresBetweenResyncs', name: 'The same between resyncs', pick: median, show: cores },
 ];
-
-/** The median, with the p99 of many samples or the range of a few. */
-function spread(samples: number[], show: Limit['show'] = time): string {
-  const middle = show(median(samples));
-  if (samples.length >= 50) return `${middle} (p99 ${show(quantile(samples, 0.99))})`;
-  return samples.length > 1 ? `${middle} (${show(Math.min(...samples))} to ${show(worst(samples))})` : middle;
-}
-
-const verdict = (target: string, met: boolean) => (met ? target : `${target}: **missed**`);
-
-function markdown(head: string[], rows: string[][]): string {
-  return [head, head.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n');
-}
 
 export function table(result: Result): string {
   const { mode, routes, floor, controller } = result;
