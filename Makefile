@@ -20,6 +20,7 @@ demo: tools
 
 # SUITE runs another build of the suite, and REPORT names the report.
 conformance: tools test-tools
+	@SUITE='$(SUITE)' node --import tsx test/tools/gateway-api.ts --conformance
 	@SUITE='$(SUITE)' REPORT='$(REPORT)' ARGS='$(ARGS)' $(ISOLATE) node --import tsx test/conformance/run.ts
 
 bench: tools
@@ -44,12 +45,13 @@ generate: $(PACKAGES)
 
 # What the local cluster needs: system commands, and etcd, Kubernetes and helm, which are found, installed or built once.
 tools: $(PACKAGES)
-	@test/cluster/prerequisites.sh ip unshare setpriv openssl curl
+	@test/cluster/prerequisites.sh ip unshare setpriv nsenter openssl curl
 	@node --import tsx test/tools/provide.ts
 
 test-tools: $(PACKAGES)
-	@test/cluster/prerequisites.sh redis-server lua5.1 luajit nsenter git
+	@test/cluster/prerequisites.sh redis-server lua5.1 luajit git
 	@node --import tsx test/tools/release.ts
+	@node --import tsx test/tools/gateway-api.ts
 
 # `npm ci` would empty node_modules under whatever is running from it. Scripts would build dist/, which is `make build`'s job.
 $(PACKAGES): package-lock.json

@@ -1,7 +1,7 @@
 import OtherLimiter from 'api-model-limiter';
 import { Limiter } from '../../src/ai/limiter/index.ts';
 import type { TestRedis } from '../../src/ai/testing/redis.ts';
-import { median } from './statistics.ts';
+import { median } from '../statistics.ts';
 
 const ROUNDS = 5;
 const ROUND_MS = 1000;

@@ -2,8 +2,8 @@ import { once } from 'node:events';
 import { Client } from 'undici';
 import { consumer, model, PROVIDER_KEYS, secret } from '../../src/ai/testing/manifests.ts';
 import type { TestRedis } from '../../src/ai/testing/redis.ts';
+import { median, quantile } from '../statistics.ts';
 import { Stage } from './stage.ts';
-import { median, quantile } from './statistics.ts';
 
 const WARM_UP = 2000;
 const REQUESTS = 3000;
