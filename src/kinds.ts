@@ -1,3 +1,5 @@
+import { gatewayKeyOfSet, parentsOfRoute, targetsOfPolicy } from './api/gateway-api/common.ts';
+import { classOfGateway } from './api/gateway-api/gateway.ts';
 import type { KindName } from './api/kinds.ts';
 import { LIMITS } from './api/limits.ts';
 import { type Indexes, keyOf, type Objects, type Resource, splitKey } from './api/objects.ts';
@@ -21,6 +23,12 @@ import { translateProto } from './translate/apisix/proto.ts';
 import { translateRoute } from './translate/apisix/route.ts';
 import { translateTls } from './translate/apisix/tls.ts';
 import { translateUpstream } from './translate/apisix/upstream.ts';
+import { translateBackendTlsPolicy } from './translate/gateway-api/backend-tls/policy.ts';
+import { translateListeners } from './translate/gateway-api/gateway.ts';
+import { translateGrpcRoute } from './translate/gateway-api/http/grpc-route.ts';
+import { translateHttpRoute } from './translate/gateway-api/http/route.ts';
+import { gatewayAttaches, routeAttaches, setAttaches } from './translate/gateway-api/ownership.ts';
+import { translateStreamRoute } from './translate/gateway-api/stream/route.ts';
 import { translateIngress } from './translate/ingress/ingress.ts';
 import { attachesByClass, classOf, classOfIngress, ingressAttaches, isSelected } from './translate/shared/classes.ts';
 import type { Lookup, Options } from './translate/shared/lookup.ts';
@@ -38,7 +46,7 @@ export interface Watching {
    * has of it stays. Any other forbidden kind holds the start.
    */
   dispensable?: boolean;
-  /** Watched only with these options, and then in the whole cluster. */
+  /** Watched only with these options, and then even if it is cluster-scoped and only some namespaces are watched. */
   onlyIf?(options: Options): boolean;
 }
 
@@ -52,6 +60,8 @@ export interface Serving {
   classOf?(resource: Resource, options: Options): string | undefined;
   /** Other controllers serve this kind too, so one of another class is no mistake. */
   shared?: boolean;
+  /** It is of Gateway API: a Gateway's data plane gets these kinds and no others. */
+  gatewayApi?: boolean;
   /** The kind is a setting: only the object of this name in the operator's namespace counts, and no tenant writes it. */
   setting?(options: Options): string | undefined;
 }
@@ -74,6 +84,22 @@ function apisix(translateSpec: (spec: Scope, input: unknown) => void): Row {
     watch: { content: 'whole', crd: true },
     serve: { attach: attachesByClass, classOf, translate, status: CONDITIONS },
   };
+}
+
+const hasGatewayApi = ({ controllerName }: Options): boolean => controllerName !== undefined;
+const WITH_GATEWAY_API: Watching = { content: 'whole', crd: true, dispensable: true, onlyIf: hasGatewayApi };
+
+function gatewayApi(serve: Serving): Row {
+  return { watch: WITH_GATEWAY_API, serve: { ...serve, shared: true, gatewayApi: true } };
+}
+
+function route(translate: Serving['translate']): Row & Indexed['HTTPRoute'] {
+  return { ...gatewayApi({ attach: routeAttaches, translate }), indexes: { parent: parentsOfRoute } };
+}
+
+function policy(translate: Serving['translate']): Row & Indexed['BackendTLSPolicy'] {
+  const attach: Serving['attach'] = (_policy, _lookup, plane) => hasGatewayApi(plane);
+  return { ...gatewayApi({ attach, translate }), indexes: { target: targetsOfPolicy } };
 }
 
 export const KIND_TABLE: Record<KindName, Row> = {
@@ -124,11 +150,32 @@ export const KIND_TABLE: Record<KindName, Row> = {
       translate: translatePluginMetadata,
     },
   },
-  Namespace: { watch: { content: 'metadata', onlyIf: ({ namespaceSelector }) => namespaceSelector !== undefined } },
+  Namespace: {
+    watch: {
+      content: 'metadata',
+      onlyIf: (options) => options.namespaceSelector !== undefined || hasGatewayApi(options),
+    },
+  },
   ReferenceGrant: {
     watch: { content: 'whole', crd: true },
     indexes: { namespace: ({ metadata }: Objects['ReferenceGrant']) => [metadata.namespace] },
   },
+  GatewayClass: { watch: WITH_GATEWAY_API },
+  Gateway: {
+    ...gatewayApi({ attach: gatewayAttaches, classOf: classOfGateway, translate: translateListeners }),
+    indexes: { class: (gateway: Resource) => [classOfGateway(gateway)] },
+  },
+  ListenerSet: {
+    ...gatewayApi({ attach: setAttaches, translate: translateListeners }),
+    indexes: { parent: (set: Resource) => [gatewayKeyOfSet(set) ?? []].flat() },
+  },
+  HTTPRoute: route(translateHttpRoute),
+  GRPCRoute: route(translateGrpcRoute),
+  TLSRoute: route(translateStreamRoute),
+  TCPRoute: route(translateStreamRoute),
+  UDPRoute: route(translateStreamRoute),
+  BackendTLSPolicy: policy(translateBackendTlsPolicy),
+  ApisixGatewayParameters: { watch: WITH_GATEWAY_API },
 } satisfies Record<KindName, Row> & Indexed;
 
 export const ROWS = Object.entries(KIND_TABLE) as [KindName, Row][];
@@ -162,7 +209,12 @@ export function authorOf(source: string): string {
 /** Whether a resource goes to a data plane. */
 export function attach(resource: Resource, lookup: Pick<Lookup, 'get'>, plane: Options): boolean {
   const { serve } = KIND_TABLE[resource.kind];
-  if (!serve?.attach(resource, lookup, plane)) return false;
+  if (
+    !serve ||
+    (!serve.gatewayApi && (plane.owner !== undefined || plane.podless)) ||
+    !serve.attach(resource, lookup, plane)
+  )
+    return false;
   return serve.setting !== undefined || isSelected(resource.metadata.namespace, lookup, plane);
 }
 

@@ -101,23 +101,26 @@ const STATUS = {
 export function crdOf(kind: CustomKind, options: CrdOptions = {}): JsonObject {
   const ready = '.status.conditions[?(@.type=="Ready")]';
   const columns = Object.entries({ ...kind.columns, Ready: `${ready}.status`, Reason: `${ready}.reason` });
+  const statusColumns = [
+    ...columns.map(([name, jsonPath]) => ({ name, type: 'string', jsonPath })),
+    { name: 'Message', type: 'string', jsonPath: `${ready}.message`, priority: 1 },
+  ];
   const spec = { ...openApi(specFields(kind), options), description: 'The desired state.' };
   const properties = { apiVersion: { type: 'string' }, kind: { type: 'string' }, metadata: { type: 'object' } };
   const version = {
     name: kind.version,
     served: true,
     storage: true,
-    subresources: { status: {} },
+    subresources: kind.noStatus ? undefined : { status: {} },
     additionalPrinterColumns: [
-      ...columns.map(([name, jsonPath]) => ({ name, type: 'string', jsonPath })),
-      { name: 'Message', type: 'string', jsonPath: `${ready}.message`, priority: 1 },
+      ...(kind.noStatus ? [] : statusColumns),
       { name: 'Age', type: 'date', jsonPath: '.metadata.creationTimestamp' },
     ],
     schema: {
       openAPIV3Schema: {
         description: kind.description,
         type: 'object',
-        properties: { ...properties, spec, status: STATUS },
+        properties: { ...properties, spec, status: kind.noStatus ? undefined : STATUS },
       },
     },
   };

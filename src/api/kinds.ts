@@ -1,6 +1,7 @@
 import type * as z from 'zod';
 import { apiVersionOf } from '../lib/api-version.ts';
 import { consumerSpec } from './consumer.ts';
+import { gatewayParametersSpec } from './gateway-parameters.ts';
 import { modelSpec } from './model.ts';
 import { clusterConfigSpec, pluginSetSpec } from './plugin-sets.ts';
 import { protoSpec } from './proto.ts';
@@ -26,6 +27,8 @@ export interface CustomKind extends ApiKind {
   spec: z.ZodType;
   /** Printer columns, as name and JSON path. */
   columns?: Record<string, string>;
+  /** It is only read by others, which report on it. */
+  noStatus?: boolean;
 }
 
 const v2 = { group: GROUP, version: 'v2', namespaced: true };
@@ -115,12 +118,38 @@ export const CUSTOM_KINDS = {
     description: 'A language model that the AI gateway serves.',
     spec: modelSpec,
   },
+  ApisixGatewayParameters: {
+    ...v1alpha1,
+    kind: 'ApisixGatewayParameters',
+    plural: 'apisixgatewayparameters',
+    shortName: 'agp',
+    description: 'Tunes the pods and the Service of each Gateway that names it, or whose GatewayClass does.',
+    spec: gatewayParametersSpec,
+    noStatus: true,
+  },
 } satisfies Record<string, CustomKind>;
 export type CustomKindName = keyof typeof CUSTOM_KINDS;
 
 function builtIn(group: string, version: string, kind: string, plural: string, namespaced = true): ApiKind {
   return { group, version, kind, plural, namespaced };
 }
+
+function gatewayApi(kind: string, plural: string, namespaced = true): ApiKind {
+  return { ...builtIn('gateway.networking.k8s.io', 'v1', kind, plural, namespaced), anyVersion: true };
+}
+
+export const GATEWAY_KINDS = {
+  GatewayClass: gatewayApi('GatewayClass', 'gatewayclasses', false),
+  Gateway: gatewayApi('Gateway', 'gateways'),
+  ListenerSet: gatewayApi('ListenerSet', 'listenersets'),
+  HTTPRoute: gatewayApi('HTTPRoute', 'httproutes'),
+  GRPCRoute: gatewayApi('GRPCRoute', 'grpcroutes'),
+  TLSRoute: gatewayApi('TLSRoute', 'tlsroutes'),
+  TCPRoute: gatewayApi('TCPRoute', 'tcproutes'),
+  UDPRoute: gatewayApi('UDPRoute', 'udproutes'),
+  BackendTLSPolicy: gatewayApi('BackendTLSPolicy', 'backendtlspolicies'),
+} satisfies Record<string, ApiKind>;
+export type GatewayKindName = keyof typeof GATEWAY_KINDS;
 
 export const KINDS = {
   ...CUSTOM_KINDS,
@@ -132,10 +161,8 @@ export const KINDS = {
   Secret: builtIn('', 'v1', 'Secret', 'secrets'),
   ConfigMap: builtIn('', 'v1', 'ConfigMap', 'configmaps'),
   Namespace: builtIn('', 'v1', 'Namespace', 'namespaces', false),
-  ReferenceGrant: {
-    ...builtIn('gateway.networking.k8s.io', 'v1beta1', 'ReferenceGrant', 'referencegrants'),
-    anyVersion: true,
-  },
+  ReferenceGrant: { ...gatewayApi('ReferenceGrant', 'referencegrants'), version: 'v1beta1' },
+  ...GATEWAY_KINDS,
 } satisfies Record<string, ApiKind>;
 export type KindName = keyof typeof KINDS;
 

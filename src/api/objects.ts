@@ -1,4 +1,4 @@
-import type { CustomKindName, KindName } from './kinds.ts';
+import type { CustomKindName, GatewayKindName, KindName } from './kinds.ts';
 
 // The parts of Kubernetes objects that the operator keeps in memory; see trim.ts.
 
@@ -12,6 +12,7 @@ export interface Metadata {
   resourceVersion?: string;
   generation?: number;
   creationTimestamp?: string;
+  deletionTimestamp?: string;
   labels?: Labels;
   annotations?: Labels;
 }
@@ -30,10 +31,42 @@ export interface Address {
   hostname?: string;
 }
 
+/** How Gateway API names a parent or an ancestor. */
+export interface ParentRef {
+  group: string;
+  kind: string;
+  namespace?: string;
+  name: string;
+  sectionName?: string;
+  port?: number;
+}
+
+/** What one controller says of a route for one parent, or of a policy for one ancestor. */
+export interface StatusEntry {
+  parentRef?: ParentRef;
+  ancestorRef?: ParentRef;
+  controllerName: string;
+  conditions?: Condition[];
+}
+
+export interface ListenerStatus {
+  name: string;
+  supportedKinds?: { group: string; kind: string }[];
+  attachedRoutes: number;
+  conditions?: Condition[];
+}
+
 export interface Status {
   observedGeneration?: number;
   conditions?: Condition[];
   loadBalancer?: { ingress?: Address[] };
+  // The rest are Gateway API's.
+  addresses?: { type: string; value: string }[];
+  listeners?: ListenerStatus[];
+  attachedListenerSets?: number;
+  parents?: StatusEntry[];
+  ancestors?: StatusEntry[];
+  supportedFeatures?: { name: string }[];
 }
 
 interface Identified {
@@ -52,7 +85,7 @@ export interface ServicePort {
   port: number;
   protocol: string;
   appProtocol?: string;
-  /** Kept only for an ExternalName Service: EndpointSlices have that of the others. */
+  /** Absent if it is a name. */
   targetPort?: number;
 }
 
@@ -95,7 +128,7 @@ export interface ReferenceGrant extends Identified {
   to: { group?: string; kind?: string; name?: string }[];
 }
 
-export interface Objects extends Record<CustomKindName | 'Ingress' | 'IngressClass', Resource> {
+export interface Objects extends Record<CustomKindName | GatewayKindName | 'Ingress' | 'IngressClass', Resource> {
   Service: Service;
   EndpointSlice: EndpointSlice;
   Pod: Identified;
@@ -116,6 +149,17 @@ export interface Indexes {
   /** By the `looseName` of its username or id. */
   ApisixConsumer: 'name';
   ApisixConsumerGroup: 'name';
+  /** By the name of its GatewayClass. */
+  Gateway: 'class';
+  /** By the key of each Gateway or ListenerSet that it names. */
+  ListenerSet: 'parent';
+  HTTPRoute: 'parent';
+  GRPCRoute: 'parent';
+  TLSRoute: 'parent';
+  TCPRoute: 'parent';
+  UDPRoute: 'parent';
+  /** By the key of each target, such as `Service/namespace/name`. */
+  BackendTLSPolicy: 'target';
 }
 
 /** `Kind/namespace/name`: the key of an object everywhere, the labels in APISIX included. */

@@ -15,6 +15,27 @@ export type Reason =
   | 'RefNotPermitted'
   | 'NotPermitted'
   | 'Conflict'
+  // Gateway API's own.
+  | 'InvalidKind'
+  | 'UnsupportedProtocol'
+  | 'UnsupportedValue'
+  | 'IncompatibleFilters'
+  | 'NoMatchingParent'
+  | 'NotAllowedByListeners'
+  | 'NoMatchingListenerHostname'
+  | 'NotAllowed'
+  | 'ParentNotAccepted'
+  | 'HostnameConflict'
+  | 'ProtocolConflict'
+  | 'PortUnavailable'
+  | 'InvalidRouteKinds'
+  | 'InvalidCertificateRef'
+  | 'InvalidClientCertificateRef'
+  | 'InvalidCACertificateRef'
+  | 'InvalidCACertificateKind'
+  | 'NoValidCACertificate'
+  | 'InvalidParameters'
+  | 'TargetNotFound'
   | 'Warning';
 
 /** Something to tell the author of a resource. Every reason but `Warning` keeps it from being Ready. */
@@ -123,4 +144,12 @@ export function check<T>(schema: z.ZodType<T>, value: unknown): Checked<T> {
     }));
   });
   return { problems: problems.slice(0, MOST_PROBLEMS) };
+}
+
+/** As `check`, but an unknown field is only a warning. For a schema that changes no value. */
+export function checkLeniently<T>(schema: z.ZodType<T>, value: unknown): Checked<T> {
+  const checked = check(schema, value);
+  if (checked.data || schema.safeParse(value).error?.issues.some(({ code }) => code !== 'unrecognized_keys'))
+    return checked;
+  return { data: value as T, problems: checked.problems.map((problem) => ({ ...problem, reason: 'Warning' })) };
 }

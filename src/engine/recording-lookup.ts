@@ -47,7 +47,8 @@ export class RecordingLookup implements Lookup {
   /** A tenant's plane sees only its own resources, so that no reference can carry another's keys into it. */
   private shows(object: AnyObject): boolean {
     const { serve } = KIND_TABLE[object.kind];
-    if (this.plane.flagsClass === undefined || !serve || serve.setting) return true;
-    return serve.attach(object, this, this.plane);
+    if (!serve || serve.setting || serve.gatewayApi) return true;
+    const { owner, flagsClass } = this.plane;
+    return owner === undefined && (flagsClass === undefined || serve.attach(object, this, this.plane));
   }
 }

@@ -1,4 +1,4 @@
-import { installationPart, joinId, markedParts } from '../lib/ids.ts';
+import { digestOf, installationPart, joinId, markedParts } from '../lib/ids.ts';
 
 /** What the ids of one data plane depend on. */
 export interface Naming {
@@ -7,7 +7,7 @@ export interface Naming {
   legacyConsumerNames?: boolean;
 }
 
-type Code = 'ar' | 'ing' | 'apc' | 'atls' | 'svc' | 'cip' | 'au' | 'none';
+type Code = 'ar' | 'ing' | 'apc' | 'atls' | 'svc' | 'cip' | 'au' | 'none' | 'gw' | 'hr' | 'gr';
 
 export function labelledId({ installation }: Naming, code: Code, ...parts: string[]): string {
   return joinId(installationPart(installation), code, ...parts);
@@ -35,4 +35,11 @@ export function looseName(name: string): string {
 
 export function routeName(namespace: string, name: string, rule: string): string {
   return `${namespace}_${name}_${rule}`.slice(0, 256).toWellFormed();
+}
+
+/** Of the Service and all else that is made for a Gateway: a DNS label that starts with a letter, with room to spare. */
+export function provisionedName({ metadata: { name } }: { metadata: { name: string } }): string {
+  if (/^[a-z][a-z0-9-]{0,44}$/.test(name)) return `${name}-apisix`;
+  // Ending in the hash, it is no other Gateway's plain name.
+  return `apisix-${name.slice(0, 34).replaceAll('.', '-')}-${digestOf(name).slice(0, 10)}`;
 }

@@ -7,7 +7,7 @@ import { authorOf, rowOf } from '../kinds.ts';
 import { type QueueMetrics, WorkQueue } from '../kube/work-queue.ts';
 import type { Log } from '../lib/log.ts';
 import { MultiMap } from '../lib/multi-map.ts';
-import { GATEWAY_UNAVAILABLE } from '../model/outcome.ts';
+import { GATEWAY_UNAVAILABLE, type Outcome } from '../model/outcome.ts';
 import { type ObjectOutcome, type Readiness, readinessOf } from '../status/readiness.ts';
 import type { Fleet } from '../sync/fleet.ts';
 import type { Source } from './source.ts';
@@ -33,6 +33,8 @@ export interface ReportedPlane {
   readonly engine: Engine;
   readonly fleet: Fleet;
   readonly addresses: Address[] | undefined;
+  /** Why its Gateway has no ready pod or no address, if so. While `pending`, nothing is said of its resources. */
+  readonly provisioning?: Outcome | 'pending';
 }
 
 interface Tie {
@@ -106,6 +108,11 @@ export class Reporter {
   addressesChanged({ engine }: ReportedPlane): void {
     for (const source of engine.reports.keys())
       if (rowOf(source)?.serve?.status?.showsAddresses) this.queue.add(source);
+  }
+
+  /** Its `addresses` or `provisioning` are others than before. */
+  planeChanged(plane: ReportedPlane): void {
+    this.addressesChanged(plane);
   }
 
   /** A pod has come or gone, so what was waited for, or blamed on it, may be decided now. */

@@ -33,8 +33,8 @@ export interface WatchParts {
 
 function selections({ namespaces, options, services }: WatchScope): [KindName, Selection][] {
   const all = ROWS.flatMap(([kind, { watch }]): [KindName, Selection][] => {
-    if (watch.onlyIf) return watch.onlyIf(options) ? [[kind, {}]] : [];
-    if (namespaces.length === 0) return [[kind, {}]];
+    if (watch.onlyIf?.(options) === false) return [];
+    if (namespaces.length === 0 || (watch.onlyIf && !KINDS[kind].namespaced)) return [[kind, {}]];
     return KINDS[kind].namespaced ? [...new Set(namespaces)].map((namespace) => [kind, { namespace }]) : [];
   });
   const isOutside = (namespace: string): boolean => namespaces.length > 0 && !namespaces.includes(namespace);
@@ -113,6 +113,7 @@ export class Watches {
     const row = rowOf(kind);
     const isForbidden = (one: Watches['informers'][number]): boolean =>
       one.kind === kind && (one.namespace ?? namespace) === namespace && this.arrivals.isForbidden(one.informer);
+    if (row?.watch.onlyIf?.(this.scope.options) === false) return false;
     if (row?.watch.dispensable && this.informers.some(isForbidden)) return false;
     return namespaces.length === 0 || !namespace || row?.serve?.setting !== undefined || namespaces.includes(namespace);
   }

@@ -8,8 +8,10 @@ import { toolPath } from '../cluster/tools.ts';
 import { render } from './support/chart.ts';
 import { lastRelease, WHY_NO_RELEASE } from './support/last-release.ts';
 
-// With a selector, so that every row of the table is in use.
+// With a selector, so that every row of the table but Gateway API's is in use.
 const VALUES = { namespaceSelector: { served: 'yes' } };
+const OPTIONS: any = { namespaceSelector: () => true };
+const IN_USE = ROWS.filter(([, { watch }]) => watch.onlyIf?.(OPTIONS) !== false);
 const EVENTS = ['create', 'list', 'patch'].map((verb) => `${verb} events.`);
 
 /** As `verb resource.group`. */
@@ -34,9 +36,9 @@ const granted = (objects: any[]) =>
 
 test('the chart grants what the table of kinds needs and no more, and its webhook takes every resource', async () => {
   const objects = await render(VALUES);
-  expect(granted(objects).sort()).toEqual([...rightsFor(ROWS), ...EVENTS].sort());
+  expect(granted(objects).sort()).toEqual([...rightsFor(IN_USE), ...EVENTS].sort());
   const [{ rules }] = objects.find(({ kind }) => kind === 'ValidatingWebhookConfiguration').webhooks;
-  const reviewed = Object.values(KINDS).filter(({ kind }) => isResource(kind));
+  const reviewed = IN_USE.filter(([kind]) => isResource(kind)).map(([kind]) => KINDS[kind]);
   const named = reviewed.map(({ version, plural, group }) => `${version} ${plural}.${group}`);
   expect(expand(rules, 'apiVersions')).toEqual(expect.arrayContaining(named));
   expect(rules.flatMap(({ resources }) => resources).sort()).toEqual(reviewed.map(({ plural }) => plural).sort());

@@ -191,7 +191,7 @@ export function resolveBackend(
     if (found.port.protocol !== protocol)
       at('servicePort').warn(`is a ${found.port.protocol} port; use a ${protocol} one`);
     if (!use.protocol) warnOfH2c(at('servicePort'), ref, found.port);
-    warnOfTargetPort(at('servicePort'), found.port);
+    if (service.externalName) warnOfTargetPort(at('servicePort'), found.port);
     // A port's name and its number give the same upstream.
     ref.port = String(found.port.port);
     ref.protocol = findPort(service, ref.port, 'TCP')?.name === found.port.name ? undefined : 'UDP';

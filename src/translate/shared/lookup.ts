@@ -13,6 +13,13 @@ export interface Lookup {
   rival(slot: string): Rival | undefined;
   /** The equal route that takes requests which a route of the resource being translated asks for. */
   defeat(routeId: string): Defeat | undefined;
+  /** See `shared`. */
+  shared?<T>(key: string, work: (lookup: Lookup) => T): T;
+}
+
+/** A value that many resources need. A data plane works it out once for each key, until what `work` read changes. */
+export function shared<T>(lookup: Lookup, key: string, work: (lookup: Lookup) => T): T {
+  return lookup.shared ? lookup.shared(key, work) : work(lookup);
 }
 
 /** A cluster that holds nothing. Spread it to make a lookup that knows only some things. */
@@ -45,6 +52,12 @@ export interface Options {
   ingressClass: string;
   /** On every plane but the one that the flags name: `--ingress-class`, whose resources it never gets. */
   flagsClass?: string;
+  /** The name that our GatewayClasses give. Set only when Gateway API is on. */
+  controllerName?: string;
+  /** The key of the Gateway that this plane stands for. It then gets no Apisix resource and no Ingress. */
+  owner?: string;
+  /** The flags name no APISIX, so their plane gets no Apisix resource and no Ingress either. */
+  podless?: boolean;
   /** The operator's own namespace. */
   namespace: string;
   namespaceSelector?: LabelSelector;

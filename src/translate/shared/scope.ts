@@ -13,6 +13,7 @@ import {
 } from '../../api/problem.ts';
 import type { Item, Translated } from '../../model/item.ts';
 import type { UpstreamRef } from '../../model/upstream-ref.ts';
+import type { Verdict } from '../../model/verdict.ts';
 import type { Lookup, Options } from './lookup.ts';
 
 // Describing a fault costs far more than finding it.
@@ -30,10 +31,11 @@ export interface Translation {
   unreadable?: boolean;
   /** When the first of its certificates expires, in milliseconds since the epoch. */
   expires?: number;
+  verdict?: Verdict;
 }
 
 interface Shared {
-  resource: Pick<Resource, 'kind' | 'metadata'>;
+  resource: Resource;
   lookup: Lookup;
   options: Options;
   result: Translation;
@@ -63,6 +65,10 @@ export class Scope {
       claims: new Map(),
     };
     return new Scope({ resource, lookup, options, result, bytes: 0, pairs: 0 }, [], {});
+  }
+
+  get resource(): Resource {
+    return this.shared.resource;
   }
 
   get kind(): Resource['kind'] {

@@ -1,0 +1,4 @@
+import type { Resource } from '../../../api/objects.ts';
+import type { Scope } from '../../shared/scope.ts';
+
+export function translateGrpcRoute(_root: Scope, _route: Resource): void {}
