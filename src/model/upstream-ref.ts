@@ -21,11 +21,13 @@ export interface UpstreamRef extends Overrides {
   /** Set only where a Service has the same number for both protocols. */
   protocol?: 'UDP';
   subset?: string;
+  /** Bytes are relayed as they come, so TLS is the client's business and no policy for it holds. */
+  relay?: 'true';
 }
 
 export const NOWHERE: UpstreamRef = { via: 'nowhere', namespace: '', name: 'nowhere' };
 
-const RARE_FIELDS = ['protocol', 'scheme', 'retries', 'connect', 'send', 'read'] as const;
+const RARE_FIELDS = ['protocol', 'scheme', 'retries', 'connect', 'send', 'read', 'relay'] as const;
 const FIELDS = ['via', 'port', 'subset', ...RARE_FIELDS] as const;
 
 function encode(ref: UpstreamRef, fields: readonly (keyof UpstreamRef)[]): string {

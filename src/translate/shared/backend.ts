@@ -108,6 +108,12 @@ export function findBackend(lookup: Lookup, plane: Options, ref: UpstreamRef): F
   };
 }
 
+/** A port's name and its number give the same upstream. */
+export function pinPort(ref: UpstreamRef, service: Service, { name, port }: ServicePort): UpstreamRef {
+  const protocol = findPort(service, String(port), 'TCP')?.name === name ? undefined : 'UDP';
+  return { ...ref, port: String(port), protocol };
+}
+
 export function useUpstream(scope: Scope, ref: UpstreamRef): string {
   const id = upstreamId(scope.options, ref);
   const { upstreamRefs } = scope.result;
@@ -192,9 +198,7 @@ export function resolveBackend(
       at('servicePort').warn(`is a ${found.port.protocol} port; use a ${protocol} one`);
     if (!use.protocol) warnOfH2c(at('servicePort'), ref, found.port);
     if (service.externalName) warnOfTargetPort(at('servicePort'), found.port);
-    // A port's name and its number give the same upstream.
-    ref.port = String(found.port.port);
-    ref.protocol = findPort(service, ref.port, 'TCP')?.name === found.port.name ? undefined : 'UDP';
+    Object.assign(ref, pinPort(ref, service, found.port));
   }
   return { id: useUpstream(scope, ref), websocket: /^kubernetes\.io\/wss?$/.test(found.port?.appProtocol ?? '') };
 }

@@ -1,0 +1,30 @@
+import { ageOf, olderFirst } from '../../../api/contest.ts';
+import { keyOf, type Resource, type Service, type ServicePort } from '../../../api/objects.ts';
+import { asArray, asObject, asText } from '../../../lib/json.ts';
+import type { Lookup, Options } from '../../shared/lookup.ts';
+
+/** Read without the schema: a policy that is not valid still closes its targets. */
+function targets({ spec }: Resource, service: string, section: string): boolean {
+  return asArray(asObject(spec).targetRefs)
+    .map(asObject)
+    .some((ref) => !ref.group && ref.kind === 'Service' && ref.name === service && asText(ref.sectionName) === section);
+}
+
+/** The oldest of the policies for one port name of a Service, or with `section` empty, for the whole Service. */
+export function oldestPolicy(lookup: Lookup, namespace: string, name: string, section: string): Resource | undefined {
+  return lookup
+    .list('BackendTLSPolicy', 'target', keyOf('Service', namespace, name))
+    .filter((policy) => targets(policy, name, section))
+    .sort((a, b) => olderFirst(ageOf(a), ageOf(b)))[0];
+}
+
+/** The BackendTLSPolicy that holds for a port. */
+export function policyFor(
+  lookup: Lookup,
+  { controllerName }: Options,
+  { metadata: { namespace, name } }: Service,
+  port: ServicePort,
+): Resource | undefined {
+  if (controllerName === undefined || port.protocol !== 'TCP') return undefined;
+  return oldestPolicy(lookup, namespace, name, port.name) ?? oldestPolicy(lookup, namespace, name, '');
+}
