@@ -9,6 +9,8 @@ export interface Match {
   conditions?: Condition[];
   /** A Lua function of the request. */
   predicate?: string;
+  /** Only this fraction of the requests. Each request draws one lot, so a smaller share is part of a larger one. */
+  share?: number;
 }
 
 /** Paths are decoded. Only in `globs` does a character stand for others. */
@@ -21,6 +23,8 @@ export type PathMatch =
 export interface Condition {
   subject: 'Header' | 'Query' | 'Cookie' | 'Path' | 'Host' | 'Variable' | 'Body';
   name?: string;
+  /** Of a header: "_" does not pass for "-", nor the reverse. Only a gateway with the module can tell them apart. */
+  exactName?: boolean;
   test:
     | 'Equal'
     | 'NotEqual'

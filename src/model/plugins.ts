@@ -1,4 +1,4 @@
-import { asObject, type JsonObject } from '../lib/json.ts';
+import { asArray, asObject, type JsonObject } from '../lib/json.ts';
 import type { AuthMethod } from './access.ts';
 
 /** Plugins that users name themselves, with their configs. In a draft, null is a config that could not be made. */
@@ -30,6 +30,23 @@ export function credentialIdentity(plugin: string, config: unknown): string | un
   const field = CREDENTIAL_PLUGINS.get(plugin);
   const value = field && (asObject(config)[field] ?? asObject(config).access_key);
   return typeof value === 'string' ? `${plugin} ${value}` : undefined;
+}
+
+/** The plugins that the gateway module adds. A gateway without it refuses a route that has one. */
+export const MODULE_PLUGINS = {
+  externalAuth: 'operator-external-auth',
+  forward: 'operator-forward',
+  headers: 'operator-headers',
+  mirror: 'operator-mirror',
+  session: 'operator-sticky-session',
+} as const;
+
+/** The ids of the upstreams that the module's plugins send to. */
+export function upstreamsInPlugins(plugins: Plugins = {}): string[] {
+  const { externalAuth, mirror, session } = MODULE_PLUGINS;
+  return [externalAuth, mirror, session].flatMap((name) =>
+    asArray(plugins[name]?.backends).map((backend) => String(asObject(backend).upstream_id)),
+  );
 }
 
 /** Stands in a draft for authentication whose method could not be read. */

@@ -2,7 +2,7 @@ import { nearest } from '../lib/did-you-mean.ts';
 import { asObject, unique } from '../lib/json.ts';
 import type { Access } from './access.ts';
 import type { Item } from './item.ts';
-import { AUTH_PLUGINS, CREDENTIAL_PLUGINS, type Plugins, UNKNOWN_AUTH } from './plugins.ts';
+import { AUTH_PLUGINS, CREDENTIAL_PLUGINS, MODULE_PLUGINS, type Plugins, UNKNOWN_AUTH } from './plugins.ts';
 
 // A protection is something that a request must satisfy to reach a backend. It has the name of the plugin that gives
 // it, so that an annotation and a plugin which do the same job are the same protection.
@@ -33,7 +33,9 @@ const HARMLESS = `ai ai-cache ai-prompt-decorator ai-prompt-template ai-proxy ai
   ocsp-stapling openfunction opentelemetry openwhisk prometheus proxy-buffering proxy-cache proxy-control proxy-mirror
   proxy-rewrite public-api real-ip redirect request-id response-rewrite rocketmq-logger server-info skywalking
   skywalking-logger sls-logger splunk-hec-logging syslog tcp-logger tencent-cloud-cls traffic-label traffic-split
-  udp-logger zipkin`.split(/\s+/);
+  udp-logger zipkin`
+  .split(/\s+/)
+  .concat(Object.values(MODULE_PLUGINS).filter((name) => name !== MODULE_PLUGINS.externalAuth));
 
 export const authenticates = (protection: string): boolean => AUTHENTICATES.test(protection);
 
@@ -55,10 +57,12 @@ export function pluginProtections(plugins: Plugins = {}, holder?: 'global' | 'co
   });
 }
 
-export function accessProtections({ authentication, externalAuth, csrf, addresses, methods }: Access = {}): string[] {
+export function accessProtections(access: Access = {}): string[] {
+  const { authentication, externalAuth, authorizers, csrf, addresses, methods } = access;
   return [
     authentication && (authentication.method ? AUTH_PLUGINS[authentication.method] : UNKNOWN_AUTH),
     externalAuth && 'forward-auth',
+    authorizers && MODULE_PLUGINS.externalAuth,
     csrf && 'csrf',
     addresses && 'ip-restriction',
     methods && 'fault-injection',
@@ -71,6 +75,7 @@ function listProtections(item: Item): string[] {
       return [
         ...pluginProtections(item.plugins),
         ...accessProtections(item.access),
+        ...(item.answer ? ['fault-injection'] : []),
         ...(item.match.clients ? [CLIENT_ADDRESSES] : []),
       ];
     case 'certificate':

@@ -2,6 +2,8 @@ import { type JsonObject, unique } from '../lib/json.ts';
 import { type Filters, isWildcardOrigin, replacesPrefix } from '../model/filters.ts';
 import { literalPattern } from '../model/match.ts';
 import type { Plugins } from '../model/plugins.ts';
+import { renderCorsPolicy } from './cors-policy.ts';
+import { renderEdits } from './edits.ts';
 import { REDIRECT_AS_SENT, REWRITE_AS_SENT } from './escapes.ts';
 
 type Filter<Name extends keyof Filters> = NonNullable<Filters[Name]>;
@@ -23,7 +25,13 @@ function renderCors({ origins, methods, headers }: Filter<'cors'>): JsonObject {
   };
 }
 
-function renderRedirect(redirect: Filter<'redirect'>): JsonObject {
+function renderRedirect(redirect: Filter<'redirect'>, changesPath: boolean): JsonObject {
+  if (redirect.to === 'url') {
+    const { scheme = '$scheme', host = '$host', port, status } = redirect;
+    // proxy-rewrite has run by then.
+    const path = changesPath ? '$upstream_uri' : '$real_request_uri';
+    return { uri: `${scheme}://${host}${port ? `:${port}` : ''}${path}`, ret_code: status };
+  }
   if (redirect.to === 'https') {
     return { http_to_https: true, _meta: { ...BEFORE_AUTHENTICATION, pre_function: REDIRECT_AS_SENT } };
   }
@@ -55,10 +63,12 @@ function renderResponse(response: Filter<'response'>): JsonObject {
   };
 }
 
-export function renderFilters({ cors, redirect, rewrite, response }: Filters): Plugins {
-  const plugins: Plugins = {};
+export function renderFilters(filters: Filters): Plugins {
+  const { cors, corsPolicy, redirect, rewrite, pathChange, response } = filters;
+  const plugins = renderEdits(filters);
+  if (corsPolicy) plugins.cors = renderCorsPolicy(corsPolicy);
   if (cors) plugins.cors = renderCors(cors);
-  if (redirect) plugins.redirect = renderRedirect(redirect);
+  if (redirect) plugins.redirect = renderRedirect(redirect, pathChange !== undefined);
   if (rewrite) plugins['proxy-rewrite'] = renderRewrite(rewrite);
   if (response) plugins['response-rewrite'] = renderResponse(response);
   return plugins;

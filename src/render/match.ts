@@ -49,6 +49,24 @@ function renderCondition({ subject, name = '', test, value }: Condition): unknow
   return [variable, ...OPERATORS[test.startsWith('Not') ? 'NotIn' : 'In'], [value, typed].flat()];
 }
 
+/** nginx has one variable for X-V and X_V. The module lists the names as sent; without it, this always holds. */
+function renderExactName({ name = '' }: Condition): unknown[] {
+  return ['operator_header_names', '!', '~~', `^(?!.* ${literalPattern(name.toLowerCase())} )`];
+}
+
+const LOT_DIGITS = 6;
+
+/** The lot is nginx's random id of the request, which must start below a bound: at some digit it has a lower one. */
+function renderShare(share: number): unknown[] {
+  const lots = 16 ** LOT_DIGITS;
+  const bound = Math.min(lots - 1, Math.max(1, Math.round(share * lots)));
+  const digits = bound.toString(16).padStart(LOT_DIGITS, '0');
+  const lower = [...digits].flatMap((digit, index) =>
+    digit === '0' ? [] : `${digits.slice(0, index)}[${'0123456789abcdef'.split(digit)[0]}]`,
+  );
+  return ['request_id', '~~', `^(?:${lower.join('|')})`];
+}
+
 type Paths = [uris: string[], narrowedBy?: unknown[]];
 
 /** For a path that APISIX would read as a pattern: all that starts like it, narrowed by a condition. */
@@ -75,10 +93,12 @@ function renderPath(path: PathMatch): Paths {
   }
 }
 
-export function renderMatch({ path, hosts, methods, clients, conditions = [], predicate }: Match): RouteMatch {
+export function renderMatch({ path, hosts, methods, clients, conditions = [], predicate, share }: Match): RouteMatch {
   const [uris, narrowedBy] = renderPath(path);
   const vars = conditions.map(renderCondition);
   if (narrowedBy) vars.push(narrowedBy);
+  vars.push(...conditions.filter(({ exactName }) => exactName).map(renderExactName));
+  if (share !== undefined) vars.push(renderShare(share));
   return {
     uris: uris.length > 0 ? uris : undefined,
     hosts,

@@ -47,7 +47,8 @@ export function render(translated: readonly Translated[], { restricted }: Profil
   return translated.map(({ item, granted, field, failure, fallback }) => {
     const [type, body] = objectOf(item);
     const fromTenant = type !== 'global_rules' && type !== 'plugin_metadata';
-    if (fromTenant) body.labels = withPermits(item.labels, restricted, granted);
+    const labels = body.labels ? { ...item.labels, ...body.labels } : item.labels;
+    if (fromTenant) body.labels = withPermits(labels, restricted, granted);
     const { rank, group, approximate } = item.kind === 'httpRoute' ? item : ({} as Partial<Facts>);
     const protects = protectionsOf(item);
     return { type, id: item.id, body, field, failure, fallback, protects, rank, group, approximate };

@@ -4,8 +4,12 @@ import type { Plugins } from '../model/plugins.ts';
 import type { Backend, HttpRoute } from '../model/route.ts';
 import { renderAccess } from './access.ts';
 import { renderFilters } from './filters.ts';
+import { renderForwarding } from './forwarding.ts';
 import { renderMatch } from './match.ts';
 import { renderTimeouts } from './upstream.ts';
+
+/** The module reads this label. */
+const ONLY_WEBSOCKET = { 'apisix-operator/upgrade': 'websocket' };
 
 export const unlessEmpty = (plugins: Plugins): Plugins | undefined =>
   Object.keys(plugins).length > 0 ? plugins : undefined;
@@ -19,10 +23,12 @@ function renderSplit(backends: Backend[], given: JsonObject | null | undefined):
 }
 
 export function renderHttpRoute(route: HttpRoute): Body {
-  const { access, filters, timeouts } = route;
+  const { access, filters, answer, timeouts, websocket } = route;
   // APISIX would split evenly among backends that all weigh 0.
   const backends = route.backends?.some(({ weight }) => weight > 0) ? route.backends : [];
   const plugins = { ...route.plugins, ...(access && renderAccess(access)), ...(filters && renderFilters(filters)) };
+  if (answer) plugins['fault-injection'] = { abort: { http_status: answer.status } };
+  renderForwarding(route, plugins);
   if (backends.length > 1) plugins['traffic-split'] = renderSplit(backends, plugins['traffic-split']);
   return {
     name: route.name,
@@ -33,6 +39,7 @@ export function renderHttpRoute(route: HttpRoute): Body {
     plugins: backends.length > 0 ? unlessEmpty(plugins) : plugins,
     plugin_config_id: route.pluginSet,
     timeout: timeouts && renderTimeouts(timeouts),
-    enable_websocket: route.websocket || undefined,
+    enable_websocket: websocket ? true : undefined,
+    ...(websocket === 'only' && { labels: ONLY_WEBSOCKET }),
   };
 }

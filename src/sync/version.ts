@@ -2,7 +2,7 @@ import type { AdminClient, Item } from '../apisix/admin-client.ts';
 import { type ApisixObject, type Body, type ObjectType, objectKey } from '../apisix/objects.ts';
 import { asArray, asObject, unique } from '../lib/json.ts';
 import type { Facts } from '../model/facts.ts';
-import { credentialIdentity } from '../model/plugins.ts';
+import { credentialIdentity, upstreamsInPlugins } from '../model/plugins.ts';
 import { CLIENT_ADDRESSES, CLIENT_CERTIFICATES, pluginProtections, UNPROTECTED } from '../model/protection.ts';
 import type { Rank } from '../model/rank.ts';
 import { type Coverage, coverageOf } from './coverage.ts';
@@ -40,6 +40,7 @@ function referencesOf({ type, id, body }: ApisixObject): readonly string[] {
   const named: [ObjectType, unknown][] = [
     ['upstreams', body.upstream_id],
     ...split.map((entry): [ObjectType, unknown] => ['upstreams', asObject(entry).upstream_id]),
+    ...upstreamsInPlugins(body.plugins).map((upstream): [ObjectType, unknown] => ['upstreams', upstream]),
     ['plugin_configs', body.plugin_config_id],
     ['services', body.service_id],
     ['consumer_groups', body.group_id],

@@ -1,4 +1,5 @@
 import { asArray, asObject, isObject, type JsonObject, stringsIn } from '../../lib/json.ts';
+import { upstreamsInPlugins } from '../../model/plugins.ts';
 
 // What a plugin config can do beyond its own route, as of APISIX 3.18.
 
@@ -48,7 +49,8 @@ function specialDanger(name: string, config: JsonObject): string | undefined {
   if (name === 'azure-functions' && !config.authorization) return `without authorization ${OWN_SECRETS}`;
   const split = name === 'traffic-split' ? asArray(config.rules) : [];
   const entries = split.flatMap((rule) => asArray(asObject(rule).weighted_upstreams)).map(asObject);
-  if (entries.some((entry) => 'upstream_id' in entry || 'upstream' in entry)) {
+  const splits = entries.some((entry) => 'upstream_id' in entry || 'upstream' in entry);
+  if (splits || upstreamsInPlugins({ [name]: config }).length > 0) {
     return "with an upstream of its own can reach other namespaces' Services";
   }
   return undefined;
