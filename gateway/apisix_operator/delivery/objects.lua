@@ -1,0 +1,47 @@
+-- The two names of an object: the delta protocol's type, id and body, and the stock document's section and entry.
+
+local internals = require("apisix_operator.internals.delivery")
+local json_text = require("apisix_operator.delivery.json_text")
+
+local json = internals.json()
+
+local _M = {}
+
+local FIELDS = { ['"id"'] = true, ['"modifiedIndex"'] = true }
+local CONSUMER_FIELDS = { ['"id"'] = true, ['"modifiedIndex"'] = true, ['"username"'] = true }
+
+-- Nil for an unknown type.
+function _M.section_of(object_type)
+    return object_type == "credentials" and "consumers" or internals.sections()[object_type] and object_type
+end
+
+function _M.type_of(section, id)
+    return section == "consumers" and id:find("/credentials/", 1, true) and "credentials" or section
+end
+
+function _M.entry_json(record)
+    local fields = record.fields
+    if fields == "" then
+        local name = _M.type_of(record.section, record.id) == "consumers" and "username" or "id"
+        fields = '{"' .. name .. '":' .. json.encode(record.id) .. "}"
+    end
+    return json_text.merge(fields, record.body)
+end
+
+-- What APISIX calls a decoded entry, if it has a name of its own.
+function _M.id_of(entry)
+    local id = entry.id or entry.username
+    return id and tostring(id)
+end
+
+function _M.record_of(section, id, entry_json)
+    local fields, body = json_text.partition(entry_json, section == "consumers" and CONSUMER_FIELDS or FIELDS)
+    return { section = section, id = id, fields = fields, body = body }
+end
+
+function _M.duplicate_message(section, id)
+    local names = { consumers = "username", credentials = "credential id" }
+    return ("found duplicate %s %s in %s"):format(names[_M.type_of(section, id)] or "id", id, section)
+end
+
+return _M
