@@ -32,18 +32,31 @@ export interface Snapshot {
   abilities: string;
 }
 
-/** One APISIX, in either mode. Every method throws if the gateway cannot be used at the moment. */
-export interface AdminClient {
+/** How one way of configuring APISIX differs from another. */
+export interface Traits {
   /**
-   * Whether it takes its configuration as one document. Then a write applies all its changes or none, and `probe` sees
-   * every outside edit. Otherwise changes apply one by one, in any order, and only `read` sees all edits.
+   * Whether the configuration is in etcd, where all pods share it and only `read` sees every outside edit. Otherwise
+   * each pod has its own, which a restart empties, and `probe` and `write` see every edit.
    */
-  readonly standalone: boolean;
+  sharedStore: boolean;
+  /** Whether a write applies all its changes at once, or none. Otherwise they apply one by one, in any order. */
+  atomic: boolean;
+  /** Whether each read and write stalls a worker for as long as the whole configuration takes to decode. */
+  wholeDocument: boolean;
+}
+
+/** One APISIX, whichever protocol it speaks. Every method throws if the gateway cannot be used at the moment. */
+export interface AdminClient {
+  readonly traits: Traits;
+  /** About how many changes the next write should have, at most. */
+  readonly batchSize: number;
+  /** False while the pod is not ready because it waits for its first configuration. */
+  readonly filled: boolean;
   read(options?: { skipUnchanged: boolean }): Promise<Snapshot>;
   /** Enough of a read to change upstreams after it. */
   readUpstreams(): Promise<ApisixObject[]>;
-  /** Returns the changes that it refused. */
-  write(changes: Change[], held: Held): Promise<Map<Change, Refusal>>;
+  /** Returns the changes that it refused. With `fills`, the pod lacks nothing once it has taken them, if there are any. */
+  write(changes: Change[], held: Held, fills?: boolean): Promise<Map<Change, Refusal>>;
   /** A cheap look, made every second or two. False means that it no longer holds what was last read and written. */
   probe(): Promise<boolean>;
   /** Whether `stored`, as read, is what writing `wanted` would leave. */

@@ -1,6 +1,7 @@
 import { asArray, asObject, type JsonObject } from '../lib/json.ts';
 import type { Item } from './admin-client.ts';
-import { type ApisixObject, OBJECT_TYPES, type ObjectType } from './objects.ts';
+import { sameStored } from './compare.ts';
+import { type ApisixObject, type Body, OBJECT_TYPES, type ObjectType } from './objects.ts';
 
 // The configuration of a standalone gateway, as one document.
 
@@ -19,6 +20,13 @@ export function typesIn(section: Section): ObjectType[] {
 export function entryJson({ type, id, json }: Item, modifiedIndex?: number): string {
   const index = modifiedIndex === undefined ? '' : `,"modifiedIndex":${modifiedIndex}`;
   return `{"${type === 'consumers' ? 'username' : 'id'}":${JSON.stringify(id)}${index}${json === '{}' ? '}' : `,${json.slice(1)}`}`;
+}
+
+/** APISIX shows a null as this text, so a read cannot tell the two apart. */
+export const withNulls = (json: string): string => json.replace(/(?<=[:,[])"userdata: NULL"(?=[,}\]])/g, 'null');
+
+export function sameInDocument(wanted: Body, stored: Body): boolean {
+  return sameStored(wanted, stored) || sameStored(JSON.parse(withNulls(JSON.stringify(wanted))), stored);
 }
 
 export function entriesOf(document: JsonObject): (ApisixObject & { modifiedIndex?: number })[] {

@@ -1,10 +1,12 @@
-import type { AdminClient, Change, Refusal, Snapshot } from './admin-client.ts';
+import type { AdminClient, Change, Refusal, Snapshot, Traits } from './admin-client.ts';
 import { sameStored } from './compare.ts';
 import { type ApisixObject, type Body, objectKey } from './objects.ts';
 
 /** A gateway that only remembers, for working out what a sync would do. */
 export class MemoryClient implements AdminClient {
-  readonly standalone = false;
+  readonly traits: Traits = { sharedStore: true, atomic: false, wholeDocument: false };
+  readonly batchSize = 128;
+  readonly filled = true;
   readonly objects: Map<string, ApisixObject>;
 
   /** `original` is the real gateway that `objects` were read from, which knows how it stores them. */

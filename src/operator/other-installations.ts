@@ -67,7 +67,7 @@ export class OtherInstallations {
     this.reviews.set(syncer, {
       read,
       suspects: now.filter(({ abandoned }) => abandoned).map(({ name }) => name),
-      verdicts: last?.read === read && !syncer.standalone ? last.verdicts : confirmed,
+      verdicts: last?.read === read && syncer.sharedStore ? last.verdicts : confirmed,
     });
   }
 }

@@ -39,6 +39,10 @@ export class Backlog {
     return this.tierOf.size - (this.stalled ? this.decided.size : 0);
   }
 
+  keys(): string[] {
+    return [...this.tierOf.keys(), ...this.delayed.keys()];
+  }
+
   has(key: string): boolean {
     return this.tierOf.has(key) || this.delayed.has(key);
   }
@@ -70,6 +74,6 @@ export class Backlog {
   }
 
   clear(): void {
-    for (const key of [...this.tierOf.keys(), ...this.delayed.keys()]) this.remove(key);
+    for (const key of this.keys()) this.remove(key);
   }
 }

@@ -114,7 +114,7 @@ export class Fleet {
   }
 
   private claimTurn(syncer: Syncer, client: AdminClient): Syncer | undefined {
-    if (client.standalone || !this.options.replicas) return undefined;
+    if (!client.traits.sharedStore || !this.options.replicas) return undefined;
     // One that was stopped while it connected would never pass the turn on.
     if (this.members.includes(syncer)) this.writer ??= syncer;
     return this.writer === syncer ? undefined : this.writer;

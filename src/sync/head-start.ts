@@ -31,6 +31,12 @@ export async function refreshEndpoints(
 
   const changes = [...fresh.values()].map(itemOf);
   const held = (): Item[] => upstreams.map((stored) => itemOf(fresh.get(stored) ?? stored));
-  const refused = await client.write(changes, held);
-  return client.standalone && refused.size > 0 ? [] : changes.filter((change) => !refused.has(change));
+  const written: Change[] = [];
+  while (changes.length > 0) {
+    const batch = changes.splice(0, client.batchSize);
+    const refused = await client.write(batch, held);
+    for (const change of batch)
+      if (client.traits.atomic ? refused.size === 0 : !refused.has(change)) written.push(change);
+  }
+  return written;
 }

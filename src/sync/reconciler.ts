@@ -20,8 +20,6 @@ import { Rollout } from './rollout.ts';
 import { isStoredAs, type Version } from './version.ts';
 import type { Decision, Goal, View } from './view.ts';
 
-// Small enough that an endpoint change never waits long behind a batch.
-const BATCH = 128;
 const WAIT_MS = 100;
 // Workers see a route change a moment after it is acknowledged, and may use the old upstream until then.
 const GRACE_MS = 300;
@@ -79,6 +77,12 @@ export class Reconciler implements View {
     return this.backlog.size + this.batch.size === 0;
   }
 
+  /** Whether all that is desired is there, or has failed. What only waits to be edited or deleted does not count. */
+  private get lacksNothing(): boolean {
+    const { backlog, desired, liveState } = this;
+    return backlog.due === 0 && backlog.keys().every((key) => liveState.get(key) || !desired.get(key));
+  }
+
   isPending(key: string): boolean {
     const cover = this.fallout.coverOf(key);
     return this.backlog.has(key) || this.batch.has(key) || (cover !== undefined && this.isPending(cover.key));
@@ -134,14 +138,15 @@ export class Reconciler implements View {
     this.plan(client);
     const steps = this.batch.all();
     this.backlog.stalled = steps.length === 0 && this.backlog.due === this.backlog.decided.size;
-    if (steps.length === 0) return [];
+    const fills = !client.filled && this.lacksNothing;
+    if (steps.length === 0 && !fills) return [];
     const refused = await client
-      .write(steps, (type) => this.liveState.ofType(type))
+      .write(steps, (type) => this.liveState.ofType(type), fills)
       .catch((error) => {
         for (const step of steps) this.undo(step);
         throw error;
       });
-    const failed = new Set(client.standalone && refused.size > 0 ? steps : refused.keys());
+    const failed = new Set(client.traits.atomic && refused.size > 0 ? steps : refused.keys());
     for (const step of steps) if (failed.has(step)) this.undo(step);
     for (const step of steps) {
       const refusal = refused.get(step);
@@ -168,19 +173,20 @@ export class Reconciler implements View {
   }
 
   private plan(client: AdminClient): void {
-    const room = client.standalone ? Number.POSITIVE_INFINITY : BATCH;
+    const { batchSize, traits } = client;
+    // Endpoint changes have room of their own, so that neither they nor the rest can be crowded out.
     let endpoints: number | undefined;
     for (const tier of this.backlog.inOrder()) {
-      const limit = this.batch.size + room;
-      if (tier === this.backlog.decided) this.rollOut(client, room);
-      else
+      if (tier === this.backlog.decided) {
+        if (this.rollOut(client) === 'more') return;
+      } else
         for (const key of tier) {
-          if (this.batch.size >= limit) break;
+          if (this.batch.size >= (endpoints ?? 0) + batchSize) break;
           if (!this.batch.has(key)) this.planKey(client, key);
         }
       endpoints ??= this.batch.size;
-      // Without a document to apply at once, a tier must be acknowledged before the next one starts.
-      if (!client.standalone && this.batch.size > endpoints) return;
+      // A tier goes out only with or after all of those before it.
+      if (this.batch.size - endpoints >= (traits.atomic ? batchSize : 1)) return;
     }
   }
 
@@ -218,7 +224,8 @@ export class Reconciler implements View {
     else this.pursue(key, goal);
   }
 
-  private rollOut(client: AdminClient, room: number): void {
+  /** Says if it has left some for lack of room. */
+  private rollOut(client: AdminClient): 'more' | undefined {
     const { rollout, backlog } = this;
     for (const key of rollout.rerank()) this.planKey(client, key);
     for (const key of rollout.survey(client)) {
@@ -226,11 +233,13 @@ export class Reconciler implements View {
       backlog.remove(key);
       this.accept(key, rollout.goalOf(key));
     }
-    const { keys, bridge } = rollout.next(backlog.decided, room, client.standalone);
+    const crowded = backlog.decided.size > client.batchSize;
+    const { keys, bridge } = rollout.next(backlog.decided, client.batchSize, client.traits.atomic);
     // Staging one may queue another again.
     for (const key of keys) backlog.remove(key);
     for (const key of keys) this.pursue(key, rollout.goalOf(key));
     if (bridge) this.interpose(bridge, bridge);
+    return crowded && keys.length > 0 ? 'more' : undefined;
   }
 
   /** The gateway holds the goal already. */

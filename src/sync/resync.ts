@@ -31,7 +31,8 @@ export class Resync {
   }
 
   wrote(keys: string[]): void {
-    for (const key of keys) this.written.add(key);
+    const { sharedStore, wholeDocument } = this.client.traits;
+    if (sharedStore || wholeDocument) for (const key of keys) this.written.add(key);
   }
 
   /** Call between two batches. Throws if the read failed. */
@@ -45,9 +46,9 @@ export class Resync {
       // However long a read takes, a pause follows it.
       this.dueAt = Math.max(this.dueAt, performance.now() + periodMs / 2);
     } else if (state.is === 'waiting' && performance.now() >= this.dueAt) {
-      if (!client.standalone) void this.read();
+      if (client.traits.sharedStore) void this.read();
       // A digest shows every outside edit, but not that the gateway restarted just before a push of some sections.
-      else if (this.written.size > 0 && reconciler.backlog.due === 0) return 'startOver';
+      else if (client.traits.wholeDocument && this.written.size > 0 && reconciler.backlog.due === 0) return 'startOver';
       else reconciler.retryFailed();
       this.dueAt = performance.now() + periodMs;
     }

@@ -58,26 +58,39 @@ export class Rollout {
   }
 
   /** Which of the ready keys to write now, or else a bridge that lets some of them follow. */
-  next(ready: Iterable<string>, room: number, atomic: boolean): { keys: string[]; bridge?: Version } {
+  next(ready: ReadonlySet<string>, room: number, atomic: boolean): { keys: string[]; bridge?: Version } {
     const { desired, liveState } = this.view;
     const moves = [...ready].map((key) => this.moves.get(key) as Move);
     if (moves.length === 0) return { keys: [] };
     const expected = desired.expected().map((draft) => new Move(draft.key, liveState.get(draft.key), draft));
     const order = new WriteOrder(this.view, this.ranking, this.moves, expected);
-    if (atomic) return { keys: order.safeTogether(moves).map(({ key }) => key) };
 
-    // Make before break.
-    for (const deleting of [false, true]) {
-      const keys: string[] = [];
+    // Make before break, unless all can go at once.
+    for (const deleting of atomic && moves.length <= room ? [] : [false, true]) {
+      const keys = new Set<string>();
       for (const move of moves) {
-        if (!move.after === deleting && order.isSafe(move) && keys.push(move.key) >= room) break;
+        if (keys.size >= room) break;
+        if (!move.after !== deleting || keys.has(move.key)) continue;
+        const unit = atomic ? this.withGroup(move, ready) : [move];
+        if (order.isSafeAsOne(unit)) for (const { key } of unit) keys.add(key);
       }
-      if (keys.length > 0) return { keys };
+      if (keys.size > 0) return { keys: [...keys] };
     }
     const circle = order.safeTogether(moves);
+    if (atomic) return { keys: circle.map(({ key }) => key) };
     const bridge = order.bridge(circle);
     // If the gateway takes no bridge either, to stand still would keep every protection among them out for good.
     const first = bridge ? undefined : (circle.find(({ closed }) => closed.slots.length > 0) ?? circle[0]);
     return { keys: first ? [first.key] : [], bridge };
+  }
+
+  /** A move, and the others of its group that are ready. */
+  private withGroup(move: Move, ready: ReadonlySet<string>): Move[] {
+    const { desired, liveState } = this.view;
+    const group = move.after?.group ?? move.before?.group;
+    if (!group) return [move];
+    const wanted = desired.membersOf(group).map(({ version }) => version.key);
+    const keys = new Set([move.key, ...wanted, ...liveState.membersOf(group)]);
+    return [...keys].filter((key) => ready.has(key)).map((key) => this.moves.get(key) as Move);
   }
 }

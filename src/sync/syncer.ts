@@ -53,7 +53,7 @@ export class Syncer {
   /** Why it is unavailable. */
   error = '';
   /** Unknown until it has answered. */
-  standalone?: boolean;
+  sharedStore?: boolean;
   /** By the monotonic clock. It keeps moving while the gateway is down. */
   lastProgress = performance.now();
   /** When it was last seen to hold all that is desired, in milliseconds since the epoch. */
@@ -114,7 +114,7 @@ export class Syncer {
     while (!this.stopped) {
       try {
         const client = await this.link.connect();
-        this.standalone = client.standalone;
+        this.sharedStore = client.traits.sharedStore;
         const writer = this.observer.claimTurn(client);
         await (writer ? this.standBy(writer) : this.serve(new AdoptingClient(client, this.reconciler)));
       } catch (error) {
@@ -153,6 +153,7 @@ export class Syncer {
   private async serve(client: AdminClient): Promise<void> {
     if (!(await this.takeBaseline(client))) return;
     const { reconciler } = this;
+    const { sharedStore } = client.traits;
     const resync = new Resync(client, reconciler, this.options.resyncMs, this.sleeper);
     if (this.error) resync.hasten();
     let probeAt = 0;
@@ -161,12 +162,11 @@ export class Syncer {
       if (resync.step() === 'startOver') return;
       const written = await reconciler.step(client);
       resync.wrote(written);
-      // A push has just checked the digest, and until the backlog is out a fresh gateway must not get an empty one.
-      if (client.standalone && (written.length > 0 || reconciler.backlog.due > 0))
-        probeAt = Math.max(probeAt, this.lastProgress + PROBE_MS / 2);
+      // A write to a pod's own store shows as much as a probe.
+      if (!sharedStore && written.length > 0) probeAt = Math.max(probeAt, this.lastProgress + PROBE_MS / 2);
       else if (resync.state.is === 'waiting' && performance.now() >= probeAt) {
         if (!(await client.probe())) throw new StaleError();
-        probeAt = performance.now() + (client.standalone ? PROBE_MS : ETCD_PROBE_MS);
+        probeAt = performance.now() + (sharedStore ? ETCD_PROBE_MS : PROBE_MS);
       }
       this.failures = 0;
       this.error = '';
@@ -188,7 +188,7 @@ export class Syncer {
       this.observer.availabilityChanged();
     }
     // Sending the whole document would keep a worker from applying what the head start has pushed.
-    if (client.standalone) await this.waitUntil(() => desired.complete);
+    if (client.traits.wholeDocument) await this.waitUntil(() => desired.complete);
     if (this.stopped) return false;
     const snapshot = await client.read();
     if (!(await this.isFreshWhen(() => desired.complete))) return false;

@@ -23,9 +23,9 @@ export class AdminClient {
     return send(url, { method, body, headers: { 'x-api-key': this.#key, ...headers }, agent: this.#agent });
   }
 
-  /** The stored objects of a type such as `routes`, in either mode. */
+  /** The stored objects of a type such as `routes`, in any mode. */
   async list(type: string): Promise<any[]> {
-    const standalone = this.#mode === 'standalone';
+    const standalone = this.#mode !== 'etcd';
     const { status, json, text } = await this.call('GET', standalone ? 'configs' : type);
     if (status === 404 && json?.message === 'Key not found') return [];
     if (status !== 200) throw new Error(`Listing ${type}: ${status} ${text}`);

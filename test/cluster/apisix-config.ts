@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { moduleSettings, moduleSnippets } from '../../src/gateway-module/settings.ts';
-import type { GatewayOptions, GatewaySite } from './gateway-site.ts';
+import { type GatewayOptions, type GatewaySite, hasModule } from './gateway-site.ts';
 import { LOOPBACK, POD_RANGE } from './network.ts';
 
 /** A config.yaml under which APISIX listens only at its site and writes only below its prefix. */
@@ -64,7 +64,7 @@ export function apisixConfig(site: GatewaySite, options: GatewayOptions, prefix:
     },
   };
   const dir = join(prefix, 'module');
-  const module = options.module ? { ...moduleSettings(dir), nginx_config: moduleSnippets(dir) } : {};
+  const module = hasModule(options) ? { ...moduleSettings(dir), nginx_config: moduleSnippets(dir) } : {};
   return overlay(overlay(config, module), options.config ?? {});
 }
 

@@ -5,7 +5,7 @@ import { writeModule } from '../../src/gateway-module/files.ts';
 import { apisixConfig } from './apisix-config.ts';
 import { Daemon } from './daemon.ts';
 import { type Etcd, startEtcd } from './etcd.ts';
-import { type Gateway, type GatewayOptions, planSite } from './gateway-site.ts';
+import { type Gateway, type GatewayOptions, hasModule, planSite } from './gateway-site.ts';
 import { run } from './run.ts';
 import { makeScratch, removeScratch } from './scratch.ts';
 
@@ -24,7 +24,7 @@ export async function startApisix(options: GatewayOptions = {}): Promise<Apisix>
   const site = await planSite(options);
   const prefix = await makePrefix();
   const etcd = site.mode === 'etcd' ? await startEtcd() : undefined;
-  if (options.module) writeModule(join(prefix, 'module'));
+  if (hasModule(options)) writeModule(join(prefix, 'module'));
   // APISIX reads YAML 1.1, in which a bare 1:2 is a number.
   const config = stringify(apisixConfig(site, options, prefix, etcd?.url), { version: '1.1' });
   writeFileSync(join(prefix, 'conf/config.yaml'), config);

@@ -3,7 +3,9 @@ import { AdminClient } from './admin-client.ts';
 import { type Certificate, makeCa, makeCertificate } from './certificates.ts';
 import { freePort, LOOPBACK } from './network.ts';
 
-export type GatewayMode = 'etcd' | 'standalone';
+/** `standalone` is stock APISIX without etcd, and `module` is the same with our Lua module. */
+export const GATEWAY_MODES = ['etcd', 'standalone', 'module'] as const;
+export type GatewayMode = (typeof GATEWAY_MODES)[number];
 
 const USUAL_PORTS = {
   http: 9080,
@@ -25,7 +27,7 @@ export interface GatewayOptions {
   address?: string;
   /** Turns the stream proxy on, at the ports `tcp`, `tls` and `udp`. */
   stream?: boolean;
-  /** Loads the working tree's Lua module, with its nginx snippets. */
+  /** Loads the working tree's Lua module, with its nginx snippets, in any mode. */
   module?: boolean;
   adminKey?: string;
   /** Serves the Admin API over TLS; `mutual` also demands a client certificate. */
@@ -58,12 +60,16 @@ interface Interruptible {
 
 export interface Gateway extends GatewaySite, Interruptible {
   kind: 'apisix' | 'stand-in';
-  /** Absent in standalone mode. */
+  /** Only in etcd mode. */
   etcd?: Interruptible & { empty(): Promise<void> };
+  /** Only a stand-in with the module has it: the size of its store in bytes, or with none the size at its start. */
+  resizeStore?(bytes?: number): void;
   restart(): Promise<void>;
   log(): string;
   close(): Promise<void>;
 }
+
+export const hasModule = ({ mode, module }: GatewayOptions): boolean => module ?? mode === 'module';
 
 export async function planSite(options: GatewayOptions): Promise<GatewaySite> {
   const { mode = 'etcd', address = LOOPBACK, adminKey = SHARED_KEY } = options;

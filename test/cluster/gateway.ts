@@ -4,7 +4,7 @@ import { startApisix } from './apisix.ts';
 import type { Gateway, GatewayOptions } from './gateway-site.ts';
 import { startStandIn } from './stand-in/server.ts';
 
-export type { Gateway, GatewayMode, GatewayOptions } from './gateway-site.ts';
+export { GATEWAY_MODES, type Gateway, type GatewayMode, type GatewayOptions } from './gateway-site.ts';
 
 /** Why the real APISIX is not used, or undefined if it is. */
 export const WHY_STAND_IN = whyStandIn();

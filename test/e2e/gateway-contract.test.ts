@@ -50,6 +50,7 @@ const VERSIONS: [type: any, id: string, before: object, after: object][] = [
 describe.each([
   { name: 'etcd mode', mode: 'etcd' },
   { name: 'standalone mode', mode: 'standalone' },
+  { name: 'a gateway with the module', mode: 'module' },
   { name: 'a release that adds defaults', mode: 'etcd', minor: 12 },
 ] as const)('$name', (kind) => {
   let site: Gateway;
@@ -64,7 +65,15 @@ describe.each([
 
   test('its mode is detected, and it starts empty', async () => {
     const { gateway, objects, write } = await open();
-    expect([gateway.standalone, objects, await gateway.probe()]).toEqual([kind.mode === 'standalone', [], true]);
+    const { mode } = kind;
+    expect(gateway.traits).toEqual({
+      sharedStore: mode === 'etcd',
+      atomic: mode !== 'etcd',
+      wholeDocument: mode === 'standalone',
+    });
+    expect([objects, await gateway.probe(), gateway.filled]).toEqual([[], true, mode === 'etcd']);
+    await gateway.write([], () => [], true);
+    expect([gateway.filled, (await open()).gateway.filled]).toEqual([true, true]);
     expect(await write(put('consumers', 'owner', { labels }))).toEqual({});
   });
 
@@ -92,7 +101,7 @@ describe.each([
         .map(({ id, body }: any) => `${id} ${body?.plugins.cors.max_age ?? 'left out'}`)
         .sort();
     };
-    const spared = (route: string) => (gateway.standalone ? route : route.replace(/\d/, 'left out'));
+    const spared = (route: string) => (gateway.traits.sharedStore ? route.replace(/\d/, 'left out') : route);
     await write(put('routes', 'a', route({ max_age: 1 })), put('routes', 'b', route({ max_age: 1 })));
     expect(await routesRead()).toEqual(['a 1', 'b 1']);
     expect(await routesRead()).toEqual([spared('a 1'), spared('b 1')]);
@@ -104,13 +113,13 @@ describe.each([
     await writeByHand(site, 'routes/a');
   });
 
-  test('a refusal names the object at fault; a document goes whole or not at all', async () => {
+  test('a refusal names the object at fault; an atomic write goes whole or not at all', async () => {
     const { gateway, write } = await open();
     const good = put('routes', 'good', route({}));
     expect(await write(good, put('routes', 'bad', { uris: ['/'], plugins: { nope: {} } }))).toEqual({
       bad: { message: 'unknown plugin [nope]', retry: 'never' },
     });
-    expect((await open()).find('routes', 'good') === undefined).toBe(gateway.standalone);
+    expect((await open()).find('routes', 'good') === undefined).toBe(gateway.traits.atomic);
     expect([await write(good), await gateway.probe()]).toEqual([{}, true]);
   });
 

@@ -33,7 +33,7 @@ export interface Period {
 }
 
 export function acceptedWrites(calls: AdminCall[]): AdminCall[] {
-  return calls.filter(({ method, status = 500 }) => (method === 'PUT' || method === 'DELETE') && status < 300);
+  return calls.filter(({ taken }) => taken);
 }
 
 /** Replays the operator's writes, and checks the gateway after each. Returns the keys written. */

@@ -45,10 +45,11 @@ describe.each(MODES)('in %s mode', (mode) => {
     await sync(...routes(300));
     proxy.forget();
     const { statusWrites } = rig.counts;
-    // Nothing was pushed, so a standalone gateway is only asked for its digest, once a second.
+    // A gateway without etcd is only probed, once a second.
     const [path, reads] = mode === 'etcd' ? ['routes', 10] : ['configs', 3];
     await eventually(() => proxy.calls.filter((call) => call.path === path).length >= reads);
     expect([proxy.writes(), rig.counts.statusWrites, statusWrites]).toEqual([[], 300, 300]);
+    if (mode !== 'etcd') expect(new Set(proxy.calls.map(({ method }) => method))).toEqual(new Set(['HEAD']));
   });
 
   test('a restart rewrites nothing but the endpoints that changed meanwhile', async () => {
@@ -93,7 +94,11 @@ describe.each(MODES)('in %s mode', (mode) => {
     proxy.forget();
     rig.start();
     await rig.idle();
-    const sent = proxy.writes().flatMap(({ type, body }) => (type === 'configs' ? (body.upstreams ?? []) : [body]));
+    const sent = proxy
+      .writes()
+      .flatMap(({ type, body }) =>
+        type === 'configs' ? (body.changes?.map((one: any) => one.body) ?? body.upstreams ?? []) : [body],
+      );
     expect(sent.filter((object) => object?.nodes).map(hostsOf)).not.toContainEqual([]);
     expect(sent.filter((object) => object?.nodes).map(hostsOf)).toContainEqual(['10.244.200.3']);
   });

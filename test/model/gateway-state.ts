@@ -82,6 +82,8 @@ export function effectOf(
     const key = keyAt(decodeURIComponent(path));
     return new Map([[key, method === 'DELETE' ? undefined : bare(body)]]);
   }
+  if (body.changes)
+    return new Map(body.changes.map((one: any) => [`${one.type}/${one.id}`, one.body && bare(one.body)]));
   const effect: Effect = new Map();
   for (const type of TYPES) {
     const version = body[`${type}_conf_version`];
@@ -99,7 +101,7 @@ export function effectOf(
 }
 
 export async function readState({ admin, mode }: Gateway): Promise<State> {
-  if (mode === 'standalone') {
+  if (mode !== 'etcd') {
     const { json } = await admin.call('GET', 'configs');
     return new Map(TYPES.flatMap((type) => entriesIn(json, type)).map(([key, item]) => [key, bare(item)]));
   }

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
 import fc from 'fast-check';
 import { describe, test } from 'vitest';
-import type { GatewayMode } from '../cluster/gateway.ts';
+import { GATEWAY_MODES, type GatewayMode } from '../cluster/gateway.ts';
 import { BREAK_KEPT, BYSTANDERS } from './bystanders.ts';
 import { check } from './check.ts';
 import { population } from './edits.ts';
@@ -141,7 +141,7 @@ function property(mode: GatewayMode) {
   });
 }
 
-describe.each<GatewayMode>(['etcd', 'standalone'])('in %s mode', (mode) => {
+describe.each(GATEWAY_MODES)('in %s mode', (mode) => {
   test.concurrent.for(LANES.map((lane) => SEED * LANES.length + lane))(
     'after any edits and faults, each gateway holds what the docs say (seed %i)',
     { timeout: process.env.MODEL_SHRINK ? 0 : RUNS * 60_000 },

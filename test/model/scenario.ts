@@ -6,7 +6,8 @@ import { readState } from './gateway-state.ts';
 import { Rig } from './rig.ts';
 import type { Witness } from './witness.ts';
 
-export const MODES = ['etcd', 'standalone'] as const;
+export { GATEWAY_MODES as MODES } from '../cluster/gateway.ts';
+
 export const WEB = 'upstreams/apisix_svc_default_web_80';
 export const routeKey = (name: string) => `routes/apisix_ar_default_${name}_main`;
 export const hostsOf = (upstream: any) => Object.values<any>(upstream.nodes).map(({ host }) => host);

@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import fc from 'fast-check';
+import { GATEWAY_MODES, type GatewayMode } from '../cluster/gateway.ts';
 import { BACKENDS, PLUGINS, SECRETS } from './manifests.ts';
 import type { Edit, RuleSketch, Scenario, Sketch, Step } from './scenario.ts';
 
@@ -184,14 +185,20 @@ class Author {
   }
 }
 
+/** Rules that change with an edit and nearly fill one of the module's batches, so that the edit is split between two. */
+function crowd(version: number, length: number): Edit {
+  const rules = Array.from({ length }, (_, n) => ({ hosts: ['crowd.test'], paths: [`/v${version}-${n}`] }));
+  return { 'ApisixRoute/crowd': { rules } };
+}
+
 export function generate(seed: number): Scenario {
   const author = new Author(seed);
   const { below, chance, pick } = author;
-  const mode = seed % 2 === 0 ? 'etcd' : 'standalone';
+  const mode = GATEWAY_MODES[seed % GATEWAY_MODES.length] as GatewayMode;
   const edit = () => author.edit(() => Array.from({ length: pick([1, 1, 1, 2, 3]) }, () => author.change()));
   const pause = (): Step => (chance(75) ? 'rest' : { writes: 1 + below(4) });
   const restart: Step[] = ['stopOperator', 'startOperator'];
-  const cramped = mode === 'standalone' && chance(35);
+  const cramped = mode !== 'etcd' && chance(35);
   const capacity = (): Step[] => (cramped ? [{ capacity: 3000 + 250 * below(32) }] : []);
   const upsets: (() => Step[])[] = [
     () => [...capacity(), ...restart],
@@ -213,5 +220,9 @@ export function generate(seed: number): Scenario {
   }
   steps.push('rest', ...(cramped ? [{ capacity: 0 }, ...restart] : []));
   steps.push(author.edit(() => author.repair()));
+  if (mode === 'module' && !cramped && chance(60)) {
+    for (const [index, step] of steps.entries())
+      if (typeof step === 'object' && 'edit' in step) step.edit = { ...crowd(index, 46 + below(5)), ...step.edit };
+  }
   return { mode, ...(chance(20) && { noFaultInjection: true }), ...(chance(50) && { reversed: true }), steps };
 }

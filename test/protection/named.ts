@@ -16,7 +16,7 @@ const WILDCARD: Edit = { 'ApisixTls/wide': { hosts: ['*.shop.test'] } };
 const MUTUAL: Edit = { 'ApisixTls/mutual': { hosts, secret: 'cert2', client: true } };
 const cramped = (capacity: number): Step[] => [{ capacity }, 'stopOperator', 'startOperator'];
 
-export const NAMED: Record<string, Partial<Scenario> & Pick<Scenario, 'steps'>> = {
+export const NAMED: Record<string, Omit<Scenario, 'mode'>> = {
   'a kept version is not overtaken when its neighbours go': {
     steps: each(
       {
@@ -53,11 +53,9 @@ export const NAMED: Record<string, Partial<Scenario> & Pick<Scenario, 'steps'>> 
     ],
   },
   'a protected rule is added to a full store': {
-    mode: 'standalone',
     steps: [...cramped(4000), ...each(OPEN, filler('f', 20), { 'ApisixRoute/admin': admin('key-auth') })],
   },
   'a full store is refilled': {
-    mode: 'standalone',
     steps: [
       ...each({ ...OPEN, ...WILDCARD, ...MUTUAL, ...filler('f', 8), 'ApisixRoute/admin': admin('key-auth') }),
       // What is left out depends on the sizes.

@@ -118,6 +118,7 @@ export class Run {
     if (this.#operator !== 'stopped') return;
     this.#operator = 'busy';
     this.#capacity.now = this.#capacity.next;
+    this.gateway.resizeStore?.(this.#capacity.now || undefined);
     await this.stage.start(this.tap, this.#capacity.now || undefined);
   }
 

@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { describe, expect, test } from 'vitest';
+import { GATEWAY_MODES } from '../cluster/gateway.ts';
 import { startStandIn } from '../cluster/stand-in/server.ts';
 import { generate } from './generate.ts';
 import { Violation } from './judge.ts';
@@ -16,7 +17,7 @@ function setting(name: string, usual: number): number {
 }
 
 const SEED = setting('SEED', 1);
-const RUNS = setting('RUNS', 24);
+const RUNS = setting('RUNS', 36);
 const SHRINK_SECONDS = setting('SHRINK_SECONDS', 20);
 // A run mostly waits for timers.
 const SIDE_BY_SIDE = 12;
@@ -42,9 +43,10 @@ async function explain(seed: number, failure: Error): Promise<string> {
 if (process.env.REPLAY) {
   test('the scenario in REPLAY', () => play(JSON.parse(process.env.REPLAY ?? '')));
 } else {
-  describe.for(['etcd', 'standalone'] as const)('in %s mode', (mode) => {
+  describe.for(GATEWAY_MODES)('in %s mode', (mode) => {
     for (const [name, scenario] of Object.entries(NAMED))
-      if ((scenario.mode ?? mode) === mode) test.concurrent(name, () => play({ mode, ...scenario }));
+      if (mode !== 'etcd' || !scenario.steps.some((step) => typeof step === 'object' && 'capacity' in step))
+        test.concurrent(name, () => play({ mode, ...scenario }));
   });
 
   test(

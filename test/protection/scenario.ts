@@ -1,3 +1,5 @@
+import type { GatewayMode } from '../cluster/gateway.ts';
+
 // A scenario is short JSON. Any field or list item may be left out, which is how a failure is made small.
 
 export interface RuleSketch {
@@ -40,13 +42,13 @@ export type Step =
   | 'startOperator'
   /** Restarts it with nothing stored. */
   | 'emptyGateway'
-  /** The bytes of a standalone store, from the operator's next start. 0 is ample. */
+  /** The bytes of a store without etcd, from the operator's next start. 0 is ample. */
   | { capacity: number }
   | { secrets: SecretAccess };
 
 /** It begins with the operator running and every Secret there, and ends with a rest. */
 export interface Scenario {
-  mode: 'etcd' | 'standalone';
+  mode: GatewayMode;
   noFaultInjection?: true;
   /** Of writes that wait side by side, the last lands first. */
   reversed?: true;

@@ -4,6 +4,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Gateway } from '../cluster/gateway.ts';
 import { type Listener, LOOPBACK, listen } from '../cluster/network.ts';
 import { parseJson, send } from '../cluster/send.ts';
+import { tookWrite } from '../e2e/support/admin-proxy.ts';
 import { effectOf, type State } from '../model/gateway-state.ts';
 
 /** The stand-in checks the names of plugins but not their configs, so a range that APISIX refuses gets a bad name. */
@@ -96,7 +97,7 @@ export class Tap {
       const body = (this.gateway.kind === 'stand-in' ? refusable(text) : text) || undefined;
       const options = { method, headers: endToEnd(headers), body, agent: this.#agent };
       const answer = await send(this.gateway.adminUrl + url, options);
-      if (isWrite && answer.status < 300) this.#note(method, url.replace(/^\/apisix\/admin\/|\?.*/g, ''), text);
+      if (isWrite && tookWrite(answer)) this.#note(method, url.replace(/^\/apisix\/admin\/|\?.*/g, ''), text);
       response.writeHead(answer.status, endToEnd(answer.headers)).end(answer.text);
     };
     if (!isWrite) return relay();

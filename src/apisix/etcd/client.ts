@@ -1,6 +1,13 @@
 import pLimit from 'p-limit';
 import type { JsonObject } from '../../lib/json.ts';
-import { type AdminClient, type Change, type Refusal, type Snapshot, StaleError } from '../admin-client.ts';
+import {
+  type AdminClient,
+  type Change,
+  type Refusal,
+  type Snapshot,
+  StaleError,
+  type Traits,
+} from '../admin-client.ts';
 import { type ApisixObject, type Body, OBJECT_TYPES, type ObjectType, objectKey } from '../objects.ts';
 import { redact } from '../redact.ts';
 import { lackOf, statedRelease } from '../release.ts';
@@ -26,7 +33,10 @@ function pathOf({ type, id }: Change): string {
 
 /** APISIX with etcd: one request for each object. */
 export class EtcdClient implements AdminClient {
-  readonly standalone = false;
+  readonly traits: Traits = { sharedStore: true, atomic: false, wholeDocument: false };
+  // Small enough that an endpoint change never waits long behind a batch.
+  readonly batchSize = 128;
+  readonly filled = true;
   private readonly form: StoredForm;
   private readonly sentinels = new Sentinels();
   private readonly listings = new Listings();

@@ -1,21 +1,9 @@
-import { type Change, type Held, type Item, isWrite, type Refusal } from '../admin-client.ts';
+import { type Change, type Held, isWrite, type Refusal } from '../admin-client.ts';
 import { type Section, sectionOf, typesIn } from '../document.ts';
 import { objectKey } from '../objects.ts';
-import { redact } from '../redact.ts';
+import { refusalsOf } from '../refusals.ts';
 import type { Transport } from '../transport.ts';
 import { canValidate, validate } from '../validate.ts';
-
-// These are checked against the running configuration, which follows a push by a moment.
-const MAY_PASS_SOON = /^[^"']*duplicate \w+ of plugin|^plugin '[\w-]+' already exists in global rule/;
-
-function refusalsOf(faults: Map<Item, string>): Map<Change, Refusal> {
-  return new Map(
-    [...faults].map(([item, words]) => [
-      item,
-      { message: redact(words, JSON.parse(item.json)), retry: MAY_PASS_SOON.test(words) ? 'soon' : 'never' },
-    ]),
-  );
-}
 
 /** Finds the changes that a standalone gateway refused a push for, since its answer does not name them. */
 export async function blame(

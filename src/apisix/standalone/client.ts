@@ -7,9 +7,10 @@ import {
   type Refusal,
   type Snapshot,
   StaleError,
+  type Traits,
 } from '../admin-client.ts';
-import { sameStored } from '../compare.ts';
-import { entriesOf, nextVersion, SECTIONS, sectionOf } from '../document.ts';
+import { entriesOf, nextVersion, SECTIONS, sameInDocument, sectionOf, withNulls } from '../document.ts';
+import { hasModule } from '../module/protocol.ts';
 import type { ApisixObject, Body } from '../objects.ts';
 import { STANDALONE_TOO_OLD } from '../release.ts';
 import { type Answer, jsonOf, type Transport, unusable } from '../transport.ts';
@@ -18,9 +19,6 @@ import { overflow, type Sizes, storedSize } from './capacity.ts';
 import { type EncodedSection, Entries } from './entries.ts';
 
 const VERSION_SUFFIX = '_conf_version';
-
-/** APISIX shows a null as this text, so a read cannot tell the two apart. */
-const withNulls = (json: string): string => json.replace(/(?<=[:,[])"userdata: NULL"(?=[,}\]])/g, 'null');
 
 function documentOf(versions: Map<string, number>, sections: Map<string, EncodedSection>): Buffer {
   const head = [...versions].map(([name, number]) => `"${name}${VERSION_SUFFIX}":${number}`).join();
@@ -32,7 +30,9 @@ function documentOf(versions: Map<string, number>, sections: Map<string, Encoded
 
 /** APISIX without etcd. A push sends the sections that changed, and repeats the versions of the rest to keep them. */
 export class StandaloneClient implements AdminClient {
-  readonly standalone = true;
+  readonly traits: Traits = { sharedStore: false, atomic: true, wholeDocument: true };
+  // The first push makes a pod ready, so it must have everything.
+  readonly batchSize = Number.POSITIVE_INFINITY;
   private digest?: string;
   private lastModified?: string;
   /** By section, those that we never write included. */
@@ -46,6 +46,10 @@ export class StandaloneClient implements AdminClient {
     private readonly capacity: number,
     private unread?: Answer,
   ) {}
+
+  get filled(): boolean {
+    return this.digest !== undefined;
+  }
 
   async read(): Promise<Snapshot> {
     const answer = this.unread ?? (await this.transport.call('GET', 'configs', { slow: true }));
@@ -96,14 +100,12 @@ export class StandaloneClient implements AdminClient {
 
   async probe(): Promise<boolean> {
     if (!(await this.unchanged())) return false;
-    // A gateway is not ready until its first push, even if there is nothing to serve.
-    if (!this.digest) await this.write([], () => []);
-    else if (this.streamBehind) await this.push(new Map(), 0, this.streaming);
+    if (this.streamBehind) await this.push(new Map(), 0, this.streaming);
     return true;
   }
 
   matches(wanted: ApisixObject, stored: Body): boolean {
-    return sameStored(wanted.body, stored) || sameStored(JSON.parse(withNulls(JSON.stringify(wanted.body))), stored);
+    return sameInDocument(wanted.body, stored);
   }
 
   /**
@@ -117,7 +119,7 @@ export class StandaloneClient implements AdminClient {
   private async unchanged(): Promise<boolean> {
     const answer = await this.transport.call('HEAD', 'configs');
     if (answer.status !== 200) throw unusable(answer, 'a look at the configuration');
-    return answer.headers['x-digest'] === this.digest;
+    return answer.headers['x-digest'] === this.digest && !hasModule(answer);
   }
 
   /** False if the gateway refuses the content. */

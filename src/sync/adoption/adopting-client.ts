@@ -5,6 +5,7 @@ import {
   isWrite,
   type Refusal,
   type Snapshot,
+  type Traits,
 } from '../../apisix/admin-client.ts';
 import { type ApisixObject, type Body, objectKey } from '../../apisix/objects.ts';
 import { versionOf } from '../version.ts';
@@ -17,7 +18,7 @@ const isGlobal = ({ type }: Pick<Change, 'type'>): boolean => type === 'global_r
 
 /** Shows sync a gateway in which every adopted global plugin is in our own rule. It is needed after --adopt too. */
 export class AdoptingClient implements AdminClient {
-  readonly standalone: boolean;
+  readonly traits: Traits;
   private readonly rules: GlobalRules;
   /** The rules written since the last read began, of which that read may tell an old story. */
   private readonly written = new Set<string>();
@@ -26,8 +27,16 @@ export class AdoptingClient implements AdminClient {
     private readonly client: AdminClient,
     private readonly view: Pick<View, 'desired' | 'liveState'>,
   ) {
-    this.standalone = client.standalone;
+    this.traits = client.traits;
     this.rules = new GlobalRules(view.desired.installation);
+  }
+
+  get batchSize(): number {
+    return this.client.batchSize;
+  }
+
+  get filled(): boolean {
+    return this.client.filled;
   }
 
   async read(options?: { skipUnchanged: boolean }): Promise<Snapshot> {
@@ -49,8 +58,8 @@ export class AdoptingClient implements AdminClient {
     };
   }
 
-  write(changes: Change[], held: Held): Promise<Refused> {
-    return this.standalone ? this.writeTogether(changes, held) : this.writeInTurn(changes, held);
+  write(changes: Change[], held: Held, fills?: boolean): Promise<Refused> {
+    return this.traits.atomic ? this.writeTogether(changes, held, fills) : this.writeInTurn(changes, held);
   }
 
   readUpstreams(): Promise<ApisixObject[]> {
@@ -85,7 +94,7 @@ export class AdoptingClient implements AdminClient {
     return refused;
   }
 
-  private async writeTogether(changes: Change[], held: Held): Promise<Refused> {
+  private async writeTogether(changes: Change[], held: Held, fills?: boolean): Promise<Refused> {
     const globals = changes.filter(isGlobal);
     const next = this.rules.copy();
     const writes = new Map<string, Change>();
@@ -98,7 +107,7 @@ export class AdoptingClient implements AdminClient {
       }
     }
     const sent = [...changes.filter((change) => !isGlobal(change)), ...writes.values()];
-    const refusals = await this.client.write(sent, (type) => (isGlobal({ type }) ? next.items() : held(type)));
+    const refusals = await this.client.write(sent, (type) => (isGlobal({ type }) ? next.items() : held(type)), fills);
     if (refusals.size === 0) {
       for (const write of writes.values()) this.rules.apply(write);
       for (const change of globals) this.showHome(change);

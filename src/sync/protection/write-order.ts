@@ -13,6 +13,8 @@ import { isPicked, meet, serves } from './precedence.ts';
 // No write may open a request that the manifests protect. It could in two ways: by taking the request before its
 // protection is there, or by giving it up before then. A move that would do either waits for the move that it needs.
 
+type Others = Pick<MoveIndex, 'find'>;
+
 /**
  * Says, for one batch, which moves are safe. `moves` are all that the gateway has not acknowledged; `expected`, those
  * of resources that wait for a Secret.
@@ -30,9 +32,10 @@ export class WriteOrder {
     this.all = new MoveIndex([...moves.values(), ...expected]);
   }
 
-  /** Whether it is safe whichever of the others are written before it. */
-  isSafe(move: Move, others = this.all): boolean {
-    return !this.overtaken(move, others) && !this.givesUpTooSoon(move, others) && !this.admitsTooSoon(move, others);
+  /** Whether these few, written at once, are safe whichever of the others are written before them. */
+  isSafeAsOne(unit: Move[]): boolean {
+    const rest: Others = { find: (part, test) => this.all.find(part, (one) => !unit.includes(one) && test(one)) };
+    return unit.every((move) => this.isSafe(move, rest));
   }
 
   /** The most of these that are safe when written as one. */
@@ -66,14 +69,18 @@ export class WriteOrder {
     );
   }
 
-  private overtaken(move: Move, others: MoveIndex): Move | undefined {
+  private isSafe(move: Move, others: Others): boolean {
+    return !this.overtaken(move, others) && !this.givesUpTooSoon(move, others) && !this.admitsTooSoon(move, others);
+  }
+
+  private overtaken(move: Move, others: Others): Move | undefined {
     return others.find(
       move.opened,
       (other) => other !== move && move.overtakes(other) && this.bearsOn(move, other) && !this.isBridged(other.after),
     );
   }
 
-  private givesUpTooSoon(move: Move, others: MoveIndex): boolean {
+  private givesUpTooSoon(move: Move, others: Others): boolean {
     if (!move.givesUp) return false;
     const counts = (other: Move): boolean => other !== move && this.bearsOn(move, other);
     const needsOther =
@@ -83,7 +90,7 @@ export class WriteOrder {
   }
 
   /** A certificate for a new name lets HTTPS requests in, so the routes and global rules for it come first. */
-  private admitsTooSoon({ type, before, after, gained }: Move, others: MoveIndex): boolean {
+  private admitsTooSoon({ type, before, after, gained }: Move, others: Others): boolean {
     if (type !== 'ssls' || !after || after.guard) return false;
     const admitted = before?.guard ? after : { slots: gained.slots.filter((slot) => !this.hasCertificate(slot)) };
     const isUnfinished = (other: Move): boolean =>

@@ -28,3 +28,8 @@ export const IDENTIFYING_FIELDS: Record<string, string | undefined> = {
   'ldap-auth': 'user_dn',
   'wolf-rbac': undefined,
 };
+
+/** What our module adds to any list. */
+export const MODULE_PLUGINS = ['external-auth', 'headers', 'mirror', 'sticky-session', 'forward'].map(
+  (name) => `operator-${name}`,
+);

@@ -3,7 +3,7 @@ export interface Call {
   /** The path below /apisix/admin, split at slashes. */
   path: string[];
   query: URLSearchParams;
-  digest?: string;
+  headers: Record<string, string | string[] | undefined>;
   body: any;
 }
 

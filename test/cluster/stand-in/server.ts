@@ -2,27 +2,35 @@ import { createServer as createHttpServer, type IncomingMessage, type ServerResp
 import { createServer as createHttpsServer } from 'node:https';
 import { text as readText } from 'node:stream/consumers';
 import { Gate } from '../gate.ts';
-import { type Gateway, type GatewayOptions, planSite } from '../gateway-site.ts';
+import { type Gateway, type GatewayOptions, hasModule, planSite } from '../gateway-site.ts';
 import { type Listener, listen } from '../network.ts';
 import { parseJson } from '../send.ts';
 import { EtcdMode } from './etcd-mode.ts';
-import { HTTP_PLUGINS, STREAM_PLUGINS } from './plugins.ts';
+import { ModuleMode } from './module-mode.ts';
+import { HTTP_PLUGINS, MODULE_PLUGINS, STREAM_PLUGINS } from './plugins.ts';
 import { NO_SUCH_PAGE, type Reply, refusal } from './reply.ts';
 import { StandaloneMode } from './standalone-mode.ts';
 
 const BODY_LIMIT_BYTES = 1.5 * 1024 * 1024;
+
+/** Of one of nginx's sizes, such as `64m`. */
+const bytesOf = (size: string) => Number.parseInt(size, 10) * (/m$/i.test(size) ? 2 ** 20 : 1024);
 
 /** Serves APISIX's Admin API from this process, and proxies nothing. It needs no cluster and no namespace. */
 export async function startStandIn(options: GatewayOptions = {}): Promise<Gateway> {
   const site = await planSite(options);
   const { config = {}, stream = false } = options;
   const features = {
-    plugins: config.plugins ?? HTTP_PLUGINS,
+    plugins: [
+      ...(config.plugins ?? HTTP_PLUGINS),
+      ...(site.mode !== 'etcd' && hasModule(options) ? MODULE_PLUGINS : []),
+    ],
     streamPlugins: config.stream_plugins ?? STREAM_PLUGINS,
     stream,
   };
-  const storeSize = config.nginx_config?.meta?.lua_shared_dict?.['standalone-config'];
-  const api = site.mode === 'etcd' ? new EtcdMode(features) : new StandaloneMode(features, storeSize);
+  const capacity = bytesOf(config.nginx_config?.meta?.lua_shared_dict?.['standalone-config'] ?? '10m');
+  const WithoutEtcd = hasModule(options) ? ModuleMode : StandaloneMode;
+  const api = site.mode === 'etcd' ? new EtcdMode(features) : new WithoutEtcd(features, capacity);
   const [gatewayGate, etcdGate] = [new Gate(), new Gate()];
   let log = '';
 
@@ -45,7 +53,7 @@ export async function startStandIn(options: GatewayOptions = {}): Promise<Gatewa
       if (limited && Buffer.byteLength(text) > BODY_LIMIT_BYTES) return refusal('invalid request body: too large');
     }
     await etcdGate.pass();
-    return api.answer({ method, path, query, body, digest: headers['x-digest'] as string | undefined });
+    return api.answer({ method, path, query, body, headers });
   }
 
   async function serve(request: IncomingMessage, response: ServerResponse): Promise<void> {
@@ -63,6 +71,11 @@ export async function startStandIn(options: GatewayOptions = {}): Promise<Gatewa
     ...site,
     kind: 'stand-in',
     etcd: api instanceof EtcdMode ? pretendEtcd(api, etcdGate) : undefined,
+    ...(api instanceof ModuleMode && {
+      resizeStore(bytes = capacity) {
+        api.capacity = bytes;
+      },
+    }),
     async start() {
       const { adminTls: tls } = site;
       const server = tls

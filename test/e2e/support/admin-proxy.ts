@@ -3,20 +3,25 @@ import { text as readText } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Gate } from '../../cluster/gate.ts';
 import { freePort, type Listener, LOOPBACK, listen } from '../../cluster/network.ts';
-import { parseJson, send } from '../../cluster/send.ts';
+import { type Answer, parseJson, send } from '../../cluster/send.ts';
 
 export interface AdminCall {
   method: string;
   /** Below /apisix/admin/, with the query. */
   path: string;
-  /** `routes`, `upstreams`, `credentials`...; `configs` in standalone mode. */
+  /** `routes`, `upstreams`, `credentials`...; `configs` without etcd. */
   type: string;
   body: any;
   /** Absent until the gateway has answered. */
   status?: number;
+  /** Whether it was a write that the gateway carried out. */
+  taken?: boolean;
 }
 
 const isWrite = ({ method }: AdminCall) => ['PUT', 'PATCH', 'DELETE'].includes(method);
+
+/** The module answers 200 to a batch that it refuses, too. */
+export const tookWrite = ({ status, json }: Answer) => status < 300 && !json?.refused?.length;
 
 /** Stands in front of a plain-HTTP Admin API, records the calls that it passes on, and fails on demand. */
 export class AdminProxy {
@@ -109,6 +114,7 @@ export class AdminProxy {
     const options = { method, headers: endToEnd(headers), body: text || undefined, agent: this.#agent, timeout: 0 };
     const answer = await send(this.#target + url, options);
     call.status = answer.status;
+    call.taken = isWrite(call) && tookWrite(answer);
     if (isWrite(call) && this.#trap && --this.#trap.writesLeft === 0) this.#hookRunning = this.#trap.hook(call);
     await this.#hookRunning;
     response.writeHead(answer.status, endToEnd(answer.headers)).end(answer.text);

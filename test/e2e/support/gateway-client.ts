@@ -25,7 +25,7 @@ export async function openClient(url: string, access: Access, capacity?: number)
     async write(...changes: Change[]) {
       const next = after(changes);
       const refused = await gateway.write(changes, (type) => next.filter((item) => item.type === type));
-      if (!gateway.standalone || refused.size === 0) held = after(changes.filter((change) => !refused.has(change)));
+      if (!gateway.traits.atomic || refused.size === 0) held = after(changes.filter((change) => !refused.has(change)));
       return Object.fromEntries([...refused].map(([{ id }, refusal]) => [id, refusal]));
     },
   };
