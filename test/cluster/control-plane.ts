@@ -6,7 +6,7 @@ import { Daemon } from './daemon.ts';
 import { type Etcd, startEtcd } from './etcd.ts';
 import { KubeApi } from './kube-api.ts';
 import { objectPath } from './kube-paths.ts';
-import { freePort, LOOPBACK, SERVICE_RANGE } from './network.ts';
+import { freePort, LOOPBACK, NODE_ADDRESS, SERVICE_RANGE } from './network.ts';
 import { type RunOptions, run } from './run.ts';
 import { makeScratch, removeScratch } from './scratch.ts';
 import { toolPath } from './tools.ts';
@@ -37,7 +37,7 @@ export async function startControlPlane(apiServerFlags: string[] = []): Promise<
     return join(folder, name);
   };
   const [etcd, port, ca] = await Promise.all([startEtcd(), freePort(), makeCa('Kubernetes')]);
-  const serving = await makeCertificate([LOOPBACK, 'localhost'], { ca });
+  const serving = await makeCertificate([LOOPBACK, 'localhost', NODE_ADDRESS], { ca });
   const { privateKey } = generateKeyPairSync('ec', { namedCurve: 'P-256' });
   const signingKey = write('signing.key', privateKey.export({ type: 'sec1', format: 'pem' }));
   const url = `https://${LOOPBACK}:${port}`;

@@ -11,6 +11,7 @@ export interface DaemonSpec {
   env?: NodeJS.ProcessEnv;
   /** Polled after each start until it gives a truthy value. */
   ready?: () => Promise<unknown>;
+  onOutput?: (text: string) => void;
   /** What it is sent if this process dies first. */
   orphanSignal?: 'KILL' | 'TERM';
 }
@@ -74,10 +75,10 @@ export class Daemon {
     }
   }
 
-  signal(signal: NodeJS.Signals): void {
+  signal(signal: NodeJS.Signals, whom: 'with children' | 'alone' = 'with children'): void {
     if (this.pid === undefined) return;
     try {
-      process.kill(-this.pid, signal);
+      process.kill(whom === 'alone' ? this.pid : -this.pid, signal);
     } catch (error) {
       if ((error as NodeJS.ErrnoException).code !== 'ESRCH') throw error;
     }
@@ -104,6 +105,7 @@ export class Daemon {
   }
 
   readonly #record = (text: string): void => {
+    this.#spec.onOutput?.(text);
     this.#log += text;
     if (this.#log.length > 2 * LOG_CHARACTERS_KEPT) this.#log = this.#log.slice(-LOG_CHARACTERS_KEPT);
   };

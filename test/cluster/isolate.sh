@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Runs a command in Linux namespaces of its own. The Pod and Service ranges lead to its loopback and nothing leads
+# Runs a command in Linux namespaces of its own. The cluster's address ranges lead to its loopback and nothing leads
 # out; its temporary folder and every process it started are gone when it ends, however it ends.
 set -euo pipefail
 PATH=$PATH:/usr/sbin:/sbin
@@ -25,6 +25,9 @@ export TMPDIR=$E2E_RUN_DIR
 ip link set lo up
 ip route add local 10.244.0.0/16 dev lo
 ip route add local 10.96.0.0/16 dev lo
+ip route add local 198.18.0.0/16 dev lo
+# Pods with a network namespace of their own reach each other through this one.
+echo 1 >/proc/sys/net/ipv4/ip_forward
 if [[ -e /proc/net/if_inet6 ]]; then
   ip -6 route add local fd00:10:244::/64 dev lo
   echo 1 >/proc/sys/net/ipv6/ip_nonlocal_bind

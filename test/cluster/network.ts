@@ -5,7 +5,13 @@ import { type AddressInfo, createServer, type Server, type Socket } from 'node:n
 /** isolate.sh routes these ranges to the loopback of the run's own network namespace. */
 export const POD_RANGE = '10.244.0.0/16';
 export const SERVICE_RANGE = '10.96.0.0/16';
+export const BALANCER_RANGE = '198.18.0.0/16';
 export const LOOPBACK = '127.0.0.1';
+
+export const NODE_NAME = 'pretend';
+/** Where Pods find their router, their name server and the API server, and what the node's connections come from. */
+export const NODE_ADDRESS = '10.244.255.254';
+export const API_PORT = 6443;
 
 /** Outside the namespace those ranges may be someone's real network, so nothing may be sent to them. */
 export function requireIsolation(): void {

@@ -1,43 +1,48 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type Echo, type EchoOptions, startEcho } from './echo.ts';
-import type { KubeApi } from './kube-api.ts';
 import { idOf, objectPath } from './kube-paths.ts';
-import { nextPodAddress } from './network.ts';
+import { workloadOf } from './kubelet/images.ts';
+import { PodLog } from './kubelet/pod-log.ts';
+import type { NodeServices, Report, Sandbox, Workload } from './kubelet/workload.ts';
+import { NODE_ADDRESS, NODE_NAME, nextPodAddress } from './network.ts';
 
-export const NODE_NAME = 'pretend';
-/** A Pod with this label gets no echo server and starts unready: the test runs something else at its address. */
-export const VACANT_LABEL = 'pretend-node/vacant';
+export { VACANT_LABEL } from './kubelet/images.ts';
+
 const RETRY_MS = 200;
 
-/** A Pod on the pretend node. Whatever its image, it runs an echo server on each of its ports. */
-export class Pod {
+/** A Pod on the pretend node: its place in Kubernetes. What runs in it is chosen by kubelet/images.ts. */
+export class Pod implements Sandbox {
   readonly address = nextPodAddress();
-  /** Set it to false to answer 503 while Kubernetes still takes the Pod for ready. */
+  readonly log = new PodLog();
+  readonly node: NodeServices;
+  object: any;
+  /** Set it to false to have an echo answer 503 while Kubernetes still takes the Pod for ready. */
   healthy = true;
-  readonly #api: KubeApi;
+  readonly #workload: Workload;
   readonly #removed = new AbortController();
   readonly #started: Promise<void>;
-  #object: any;
-  #echoes: Echo[] = [];
+  /** The latest report, which the next one waits for. */
+  #reported: Promise<void>;
+  #last: Report = { phase: 'Running', ready: false };
   #terminating = false;
 
-  constructor(api: KubeApi, object: any) {
-    this.#api = api;
-    this.#object = object;
-    this.#started = this.#start();
+  constructor(node: NodeServices, object: any) {
+    this.node = node;
+    this.object = object;
+    this.#workload = workloadOf(this, this);
+    this.#started = this.#reported = Promise.resolve().then(() => this.#start());
     this.update(object);
   }
 
   get name(): string {
-    return this.#object.metadata.name;
+    return this.object.metadata.name;
   }
 
   get id(): string {
-    return idOf(this.#object);
+    return idOf(this.object);
   }
 
   get labels(): Record<string, string> {
-    return this.#object.metadata.labels ?? {};
+    return this.object.metadata.labels ?? {};
   }
 
   get terminating(): boolean {
@@ -45,68 +50,77 @@ export class Pod {
   }
 
   update(object: any): void {
-    this.#object = object;
+    this.object = object;
     if (!object.metadata.deletionTimestamp || this.#terminating) return;
     this.#terminating = true;
     void this.#terminate();
   }
 
-  /** Reports what a readiness probe would. */
-  async setReady(ready: boolean): Promise<void> {
-    await this.#started;
-    await this.#report(ready);
-  }
+  readonly report = (report: Report): Promise<void> => {
+    this.#last = report;
+    this.#reported = this.#reported.then(() => this.#writeStatus(report));
+    return this.#reported;
+  };
 
-  async listen(): Promise<void> {
-    const ports = this.#object.spec.containers.flatMap((container: any) => container.ports ?? []);
-    for (const port of ports.length > 0 ? ports : [{ containerPort: 80 }]) {
-      const options = { address: this.address, port: port.containerPort, protocol: protocolOf(port) };
-      this.#echoes.push(await startEcho(this, options));
-    }
+  /** Reports what a readiness probe would. */
+  setReady(ready: boolean): Promise<void> {
+    return this.report({ phase: 'Running', ready });
   }
 
   /** Refuses connections from now on, as after a crash that Kubernetes has not noticed. */
-  async stopListening(): Promise<void> {
-    await Promise.all(this.#echoes.splice(0).map((echo) => echo.close()));
+  stopListening(): Promise<void> {
+    return this.#workload.kill();
+  }
+
+  /** Undoes `stopListening` of an echo. */
+  async listen(): Promise<void> {
+    await this.#workload.start();
   }
 
   async remove(): Promise<void> {
     this.#removed.abort();
     await this.#started;
-    await this.stopListening();
+    await this.#workload.kill();
   }
 
   async #start(): Promise<void> {
-    const vacant = VACANT_LABEL in this.labels;
-    if (!vacant) await this.listen();
+    const first = await this.#workload.start();
     const binding = { metadata: { name: this.name }, target: { kind: 'Node', name: NODE_NAME } };
-    await this.#persist(() => this.#api.call('POST', `${objectPath('Pod', this.id)}/binding`, binding));
-    await this.#report(!vacant);
+    await this.#persist(() => this.node.api.call('POST', `${objectPath('Pod', this.id)}/binding`, binding));
+    await this.#writeStatus(first);
   }
 
   /** As under a kubelet, the Pod serves and stays ready through its preStop hook, which the grace period cuts short. */
   async #terminate(): Promise<void> {
     await this.#started;
-    const { metadata, spec } = this.#object;
-    const seconds = Math.min(metadata.deletionGracePeriodSeconds, Math.max(...spec.containers.map(preStopSeconds)));
-    await sleep(seconds * 1000, undefined, { signal: this.#removed.signal }).catch(() => {});
-    await this.stopListening();
-    await this.#report(false);
-    const options = { gracePeriodSeconds: 0, preconditions: { uid: metadata.uid } };
-    await this.#persist(() => this.#api.delete('Pod', this.id, options));
+    const { uid, deletionGracePeriodSeconds } = this.object.metadata;
+    const deadline = new AbortController();
+    const timer = setTimeout(() => deadline.abort(), 1000 * deletionGracePeriodSeconds);
+    this.#removed.signal.addEventListener('abort', () => deadline.abort());
+    if (!this.#removed.signal.aborted) await this.#workload.stop(deadline.signal);
+    clearTimeout(timer);
+    await this.report({ ...this.#last, ready: false });
+    await this.#persist(() => this.node.api.delete('Pod', this.id, { gracePeriodSeconds: 0, preconditions: { uid } }));
   }
 
-  #report(ready: boolean): Promise<void> {
+  #writeStatus({ phase, ready, restartCount = 0, waiting, exitCode }: Report): Promise<void> {
+    const { metadata, spec } = this.object;
     const lastTransitionTime = new Date().toISOString();
     const conditions = [{ type: 'Ready', status: ready ? 'True' : 'False', lastTransitionTime }];
-    const containerStatuses = this.#object.spec.containers.map(({ name, image }: any) => ({
+    const reason = phase === 'Pending' ? 'ContainerCreating' : 'CrashLoopBackOff';
+    const active = waiting
+      ? { waiting: { reason, message: waiting } }
+      : { running: { startedAt: metadata.creationTimestamp } };
+    const state = exitCode === undefined ? active : { terminated: { exitCode } };
+    const containerStatuses = spec.containers.map(({ name, image }: any) => ({
       name,
       image,
       ready,
-      state: { running: { startedAt: this.#object.metadata.creationTimestamp } },
+      restartCount,
+      state,
     }));
-    const status = { phase: 'Running', podIP: this.address, conditions, containerStatuses };
-    return this.#persist(() => this.#api.patch('Pod', this.id, { status }, 'status'));
+    const status = { phase, podIP: this.address, hostIP: NODE_ADDRESS, conditions, containerStatuses };
+    return this.#persist(() => this.node.api.patch('Pod', this.id, { status }, 'status'));
   }
 
   /** Repeats a call through outages of the API server. Gone (404) or done already (409) is an end too. */
@@ -123,15 +137,4 @@ export class Pod {
       }
     }
   }
-}
-
-function protocolOf({ name = '', protocol }: { name?: string; protocol?: string }): EchoOptions['protocol'] {
-  if (protocol === 'UDP') return 'udp';
-  if (name.startsWith('tcp')) return 'tcp';
-  return name.startsWith('https') ? 'https' : 'http';
-}
-
-function preStopSeconds(container: any): number {
-  const hook = container.lifecycle?.preStop;
-  return hook?.sleep?.seconds ?? Number(/\bsleep (\d+)/.exec(hook?.exec?.command.join(' ') ?? '')?.[1] ?? 0);
 }

@@ -1,40 +1,40 @@
-import { connect, createServer, type Socket } from 'node:net';
 import { follow } from './follow.ts';
+import { type Forwarder, forwardTcp, forwardUdp, type Target } from './forward.ts';
 import type { KubeApi } from './kube-api.ts';
-import { listen, splice } from './network.ts';
+import { isBalancerAddress } from './load-balancer.ts';
 
-/** Plays kube-proxy for TCP, and keeps each Service's name in `hosts`. */
+const FORWARDERS: Record<string, typeof forwardTcp> = { TCP: forwardTcp, UDP: forwardUdp };
+
+/** Plays kube-proxy at cluster IPs and the load balancer's addresses, and keeps each Service's name in `hosts`. */
 export function startServiceProxy(api: KubeApi, hosts: Map<string, string>): { close(): Promise<void> } {
   const closed = new AbortController();
   const slices = new Map<string, any>();
-  const services = new Map<string, any>();
-  /** By Service uid and port. */
-  const listeners = new Map<string, Map<number, ReturnType<typeof listen>>>();
-  let turn = 0;
+  /** By protocol, address and port. An address may pass from one Service to another. */
+  const fronts = new Map<string, { service: any; portName: string; forwarder: Promise<Forwarder> }>();
 
-  function forward(client: Socket, uid: string, port: number): void {
-    const { metadata, spec } = services.get(uid);
-    const portName = spec.ports.find((entry: any) => entry.port === port && entry.protocol === 'TCP')?.name ?? '';
-    const targets = [...slices.values()]
-      .filter((slice) => slice.metadata.namespace === metadata.namespace)
-      .filter((slice) => slice.metadata.labels?.['kubernetes.io/service-name'] === metadata.name)
-      .flatMap((slice) => readyTargets(slice, portName));
-    const target = targets[turn++ % targets.length];
-    if (target) splice(client, connect({ ...target, allowHalfOpen: true }));
-    else client.resetAndDestroy();
+  function targetsOf(key: string): Target[] {
+    const front = fronts.get(key);
+    if (!front) return [];
+    const { namespace, name } = front.service.metadata;
+    return [...slices.values()]
+      .filter(({ metadata }) => metadata.namespace === namespace)
+      .filter(({ metadata }) => metadata.labels?.['kubernetes.io/service-name'] === name)
+      .flatMap((slice) => readyTargets(slice, front.portName));
   }
 
-  function openOnly(uid: string, ports: number[], address?: string): void {
-    const open = listeners.get(uid) ?? new Map();
-    listeners.set(uid, open);
-    for (const [port, listener] of open) {
-      if (ports.includes(port)) continue;
-      open.delete(port);
-      void listener.then(({ close }: any) => close());
+  function openOnly(service: any, addresses: string[]): void {
+    for (const host of addresses) {
+      for (const { protocol, port, name: portName = '' } of service.spec.ports) {
+        const key = `${protocol} ${host}:${port}`;
+        const forwarder = fronts.get(key)?.forwarder ?? FORWARDERS[protocol]?.({ host, port }, () => targetsOf(key));
+        if (forwarder) fronts.set(key, { service, portName, forwarder });
+      }
     }
-    for (const port of ports.filter((candidate) => !open.has(candidate))) {
-      const server = createServer({ allowHalfOpen: true }, (client) => forward(client, uid, port));
-      open.set(port, listen(server, port, address));
+    for (const [key, front] of fronts) {
+      if (front.service.metadata.uid !== service.metadata.uid) continue;
+      if (front.service === service && addresses.length > 0) continue;
+      fronts.delete(key);
+      void front.forwarder.then(({ close }) => close());
     }
   }
 
@@ -44,16 +44,14 @@ export function startServiceProxy(api: KubeApi, hosts: Map<string, string>): { c
   });
   void follow(api, 'Service', closed.signal, {
     changed(service) {
-      const { metadata, spec } = service;
+      const { spec, status } = service;
       if (!spec.clusterIP || spec.clusterIP === 'None') return this.removed(service);
-      services.set(metadata.uid, service);
       hosts.set(hostOf(service), spec.clusterIP);
-      const ports = spec.ports.filter(({ protocol }: any) => protocol === 'TCP').map(({ port }: any) => port);
-      openOnly(metadata.uid, ports, spec.clusterIP);
+      const outer = (status.loadBalancer?.ingress ?? []).map(({ ip }: any) => ip).filter(isBalancerAddress);
+      openOnly(service, [spec.clusterIP, ...outer]);
     },
     removed(service) {
-      openOnly(service.metadata.uid, []);
-      services.delete(service.metadata.uid);
+      openOnly(service, []);
       hosts.delete(hostOf(service));
     },
   });
@@ -61,8 +59,7 @@ export function startServiceProxy(api: KubeApi, hosts: Map<string, string>): { c
   return {
     async close() {
       closed.abort();
-      const open = [...listeners.values()].flatMap((byPort) => [...byPort.values()]);
-      await Promise.all(open.map(async (listener) => (await listener).close()));
+      await Promise.all([...fronts.values()].map(async ({ forwarder }) => (await forwarder).close()));
     },
   };
 }
@@ -71,7 +68,7 @@ function hostOf({ metadata }: any): string {
   return `${metadata.name}.${metadata.namespace}.svc.cluster.local`;
 }
 
-function readyTargets(slice: any, portName: string): { host: string; port: number }[] {
+function readyTargets(slice: any, portName: string): Target[] {
   const port = slice.ports?.find(({ name = '' }) => name === portName)?.port;
   if (!port) return [];
   return (slice.endpoints ?? [])

@@ -5,6 +5,7 @@ import { beforeEach, expect, test } from 'vitest';
 import { consumer, model, PROVIDER_KEYS, secret } from '../../src/ai/testing/manifests.ts';
 import { MESSAGE_EVENTS } from '../../src/ai/testing/other-apis.ts';
 import { startProvider } from '../../src/ai/testing/provider.ts';
+import { NODE_ADDRESS } from '../cluster/network.ts';
 import { CHART, RELEASE, render, useRelease } from './support/chart.ts';
 import { needsApisix, useWorld } from './support/index.ts';
 
@@ -25,7 +26,7 @@ test("Anthropic's client gets through the route with its x-api-key, and streams 
   const { clusterIP } = (await world.api.get('Service', `${RELEASE}/${RELEASE}-gateway`)).spec;
   // This client cannot set the header Host, so the route is for the address of the gateway's Service.
   await release.install({ ...values, ai: { ...ai, hosts: [clusterIP] } });
-  provider = world.own(await startProvider());
+  provider = world.own(await startProvider(NODE_ADDRESS));
   await world.apply(secret('provider', PROVIDER_KEYS), consumer('alice'), model(provider.baseURL));
   anthropic = new Anthropic({ baseURL: `http://${clusterIP}`, apiKey: 'alice-key', authToken: null, maxRetries: 0 });
   await expect.poll(() => anthropic.messages.create(ASK)).toMatchObject({ content: [{ text: 'Hello there' }] });
@@ -44,7 +45,7 @@ test("Anthropic's client gets through the route with its x-api-key, and streams 
 test('a failing key shows in the series that the alert and the dashboard read', async () => {
   provider.onCall = (call) => (call.key === PROVIDER_KEYS.first ? call.json(401, {}) : call.answer());
   await anthropic.messages.create(ASK);
-  const exported = (await release.metrics(release.kubelet.running('ai')[0])).split('\n');
+  const exported = (await release.metrics(release.running('ai')[0])).split('\n');
 
   const objects = await render({ ai, monitoring: { alerts: { enabled: true } } });
   const { groups } = objects.find(({ kind }) => kind === 'PrometheusRule').spec;

@@ -70,7 +70,7 @@ test('the cluster-wide account can do all that the operator does', async () => {
   await expect.poll(async () => (await world.events('ApisixRoute', 'web')).map(({ count }) => count)).toEqual([2, 2]);
   // A status write that meets a newer version reads the resource.
   for (const kind of ['apisixroutes', 'ingresses']) expect(await release.may(RELEASE, `get ${kind}`)).toBe(true);
-  const [operator] = release.kubelet.running('operator');
+  const [operator] = release.running('operator');
   expect(await release.metrics(operator)).not.toContain('code="403"');
 });
 

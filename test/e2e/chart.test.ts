@@ -1,6 +1,8 @@
 import { afterEach, beforeEach, expect, test } from 'vitest';
 import { consumer, model, PROVIDER_KEYS } from '../../src/ai/testing/manifests.ts';
 import { startProvider } from '../../src/ai/testing/provider.ts';
+import { succeeds } from '../cluster/kubelet/probes.ts';
+import { NODE_ADDRESS } from '../cluster/network.ts';
 import { RELEASE, useRelease } from './support/chart.ts';
 import {
   makeCertificate,
@@ -44,18 +46,18 @@ test('one install into an empty cluster serves the quickstart', async () => {
   await answers(401, 'echo.example.com', '/private');
   await answers(200, 'echo.example.com', '/private', { apikey: 'demo-key' });
   await answers(404, 'other.example.com');
-  const containers = ['operator', 'gateway', 'ai'].map((component) => release.kubelet.running(component));
+  const containers = ['operator', 'gateway', 'ai'].map((component) => release.running(component));
   expect(containers.map(({ length }) => length)).toEqual([2, 2, 1]);
-  for (const one of containers.flat()) expect(await release.kubelet.probe(one, 'livenessProbe')).toBe(200);
+  for (const one of containers.flat()) expect(await succeeds(one, one.pod.spec.containers[0].livenessProbe)).toBe(true);
 });
 
 test('the Admin API wants the generated key, and the ports of metrics answer', async () => {
-  const [{ address: pod }] = release.kubelet.running('gateway');
+  const [{ address: pod }] = release.running('gateway');
   const admin = (key: string) => send(`http://${pod}:9180/apisix/admin/configs`, { headers: { 'x-api-key': key } });
   expect((await admin('wrong')).status).toBe(401);
   expect((await admin(atob((await stored('admin')).key))).status).toBe(200);
   await expect.poll(async () => (await send(`http://${pod}:9091/apisix/prometheus/metrics`)).status).toBe(200);
-  expect(await release.metrics(release.kubelet.running('ai')[0])).toContain('apisix_ai_');
+  expect(await release.metrics(release.running('ai')[0])).toContain('apisix_ai_');
 });
 
 test("an Ingress shows the address of the gateway's load balancer", async () => {
@@ -90,7 +92,7 @@ test("the webhook asks the chart's gateway about plugins", async () => {
 });
 
 test('the AI gateway answers behind its route, under an account that can only read', async () => {
-  const provider = world.own(await startProvider());
+  const provider = world.own(await startProvider(NODE_ADDRESS));
   await world.apply(secret('provider', PROVIDER_KEYS), consumer('alice'), model(provider.baseURL));
   const chat = { model: 'chat', messages: [{ role: 'user', content: 'Hello' }] };
   await answers(200, 'ai.test', '/v1/chat/completions', { authorization: 'Bearer alice-key' }, chat);
@@ -102,7 +104,7 @@ test('the AI gateway answers behind its route, under an account that can only re
 
 test('an upgrade replaces every pod, keeps the keys and fails no request', async () => {
   const before = { admin: await stored('admin'), webhook: await stored('webhook') };
-  const old = ['operator', 'gateway'].flatMap((component) => release.kubelet.running(component));
+  const old = ['operator', 'gateway'].flatMap((component) => release.running(component));
   const failures: unknown[] = [];
   let upgrading = true;
   // The slow requests outlast a stopping pod's delay, so some are running when it gets its signal.
@@ -145,7 +147,7 @@ test('stream ports carry TCP and UDP', async () => {
         - {name: tcp, protocol: TCP, match: {ingressPort: 9100}, backend: {serviceName: stream, servicePort: 7000}}
         - {name: udp, protocol: UDP, match: {ingressPort: 53}, backend: {serviceName: stream, servicePort: 7001}}`);
   await expect.poll(() => tcpExchange(address, 5432, 'hi')).toBe(`${pod.name}:hi`);
-  await expect.poll(() => udpExchange(release.kubelet.running('gateway')[0].address, 53, 'hi')).toBe(`${pod.name}:hi`);
+  await expect.poll(() => udpExchange(address, 53, 'hi')).toBe(`${pod.name}:hi`);
 });
 
 test("the operator fills the gateway's store nearly to its size, and refuses more", async () => {

@@ -1,9 +1,11 @@
 // The local cluster and the test helpers themselves, with no operator: other tests prove nothing unless these hold.
 import { once } from 'node:events';
+import { existsSync } from 'node:fs';
 import { createServer } from 'node:https';
 import { text } from 'node:stream/consumers';
 import { beforeEach, describe, expect, test } from 'vitest';
 import { WebSocket } from 'ws';
+import { objectPath } from '../cluster/kube-paths.ts';
 import { listen } from '../cluster/network.ts';
 import {
   eventually,
@@ -12,6 +14,7 @@ import {
   needsApisix,
   nextPodAddress,
   requestThrough,
+  secret,
   send,
   startEcho,
   tally,
@@ -91,6 +94,102 @@ describe('the pretend node', () => {
     expect(String(await once(socket, 'message'))).toBe('c,false');
     socket.close();
   });
+});
+
+describe('a Pod that really runs', () => {
+  const create = (name: string, script: string, container: object = {}, spec: object = {}) =>
+    world.api.create({
+      kind: 'Pod',
+      metadata: { name, labels: { app: name } },
+      spec: { containers: [{ name, image: 'busybox', args: ['-ec', script], ...container }], ...spec },
+    });
+  const statusOf = async (name: string) => (await world.api.get('Pod', name)).status;
+  const logOf = (name: string, query = '') => world.api.call('GET', `${objectPath('Pod', name)}/log?${query}`);
+  const serve = `exec node -e "http.createServer((q, a) => a.end(process.env.NAME)).listen(3000)"`;
+
+  test('waits for its Secret, and gets its variables and files', async () => {
+    await world.api.create({ kind: 'ConfigMap', metadata: { name: 'texts' }, data: { a: 'A\n', b: 'B\n' } });
+    const env = [
+      { name: 'POD', valueFrom: { fieldRef: { fieldPath: 'metadata.name' } } },
+      { name: 'KEY', valueFrom: { secretKeyRef: { name: 'late', key: 'key' } } },
+      { name: 'BOTH', value: '$(POD) $(KEY) $$(KEY)' },
+    ];
+    const volumes = [
+      { name: 'texts', configMap: { name: 'texts', items: [{ key: 'a', path: 'deep/a' }] } },
+      { name: 'late', secret: { secretName: 'late' } },
+      { name: 'tmp', emptyDir: {} },
+    ];
+    const volumeMounts = [
+      { name: 'texts', mountPath: '/etc/texts' },
+      { name: 'late', mountPath: '/run/late' },
+      { name: 'tmp', mountPath: '/tmp' },
+    ];
+    const script = `echo "$BOTH"; find /etc/texts /tmp -type f; cat /etc/texts/deep/a /run/late/key
+      touch /tmp/new; touch /run/late/new 2>/dev/null || exit 3`;
+    await create('reader', script, { env, volumeMounts }, { volumes, restartPolicy: 'Never' });
+    await expect
+      .poll(async () => (await statusOf('reader')).containerStatuses[0].state.waiting.message)
+      .toContain('"late" not found');
+    await world.api.create(secret('late', { key: 'K' }));
+    await expect
+      .poll(() => statusOf('reader'))
+      .toMatchObject({ phase: 'Failed', containerStatuses: [{ state: { terminated: { exitCode: 3 } } }] });
+    expect(await logOf('reader')).toBe('reader K $(KEY)\n/etc/texts/deep/a\nA\nK');
+    expect(await logOf('reader', 'sinceTime=2999-01-01T00:00:00Z')).toBe('');
+    expect(existsSync('/etc/texts')).toBe(false);
+  });
+
+  test('has ports of its own, and reaches Pods, Services and their names', async () => {
+    const ports = [{ name: 'web', containerPort: 3000 }];
+    const readinessProbe = { httpGet: { port: 'web' } };
+    for (const name of ['one', 'two']) {
+      await create(name, serve, { ports, readinessProbe, env: [{ name: 'NAME', value: name }] });
+    }
+    const spec = { selector: { app: 'two' }, ports: [{ port: 80, targetPort: 'web' }] };
+    await world.api.create({ kind: 'Service', metadata: { name: 'two' }, spec });
+    await expect.poll(async () => (await send('http://two.default.svc')).text).toBe('two');
+    await expect.poll(() => statusOf('one')).toMatchObject({ conditions: [{ status: 'True' }] });
+    await create('client', `curl -sS ${(await statusOf('one')).podIP}:3000 two`, {}, { restartPolicy: 'Never' });
+    await expect.poll(async () => (await statusOf('client')).phase).toMatch(/Succeeded|Failed/);
+    expect(await logOf('client')).toBe('onetwo');
+  });
+
+  test('is started again when its liveness probe fails, and stopped by its hook and then a signal', async () => {
+    const script = `trap 'echo signal; exit' TERM; [ ! -e /run/stopped ] || touch /run/alive
+      while :; do sleep 0.1; done`;
+    await create('fragile', script, {
+      livenessProbe: { exec: { command: ['test', '-e', '/run/alive'] }, periodSeconds: 1, failureThreshold: 2 },
+      readinessProbe: { exec: { command: ['test', '-e', '/run/alive'] } },
+      lifecycle: { preStop: { exec: { command: ['sh', '-c', 'echo hook >/run/stopped'] } } },
+    });
+    await expect.poll(async () => (await statusOf('fragile')).containerStatuses[0].ready).toBe(true);
+    expect((await statusOf('fragile')).containerStatuses[0].restartCount).toBeGreaterThan(0);
+    const { process } = world.cluster.containers.findLast(({ pod }) => pod.metadata.name === 'fragile');
+    await world.kubectl('delete', 'pod', 'fragile');
+    expect([process.log(), await process.exited]).toEqual(['signal\n', { code: 0, signal: null }]);
+  });
+});
+
+test('the load balancer carries TCP and UDP, and gives a requested address only if it is usable', async () => {
+  const ports = [
+    { name: 'tcp', port: 7, targetPort: 7007 },
+    { name: 'udp', port: 7, targetPort: 7007, protocol: 'UDP' as const },
+  ];
+  const [{ name }] = await world.deploy('outer', { ports });
+  const ask = (loadBalancerIP?: string) =>
+    world.api.patch('Service', 'outer', { spec: { type: 'LoadBalancer', loadBalancerIP } });
+  const given = async () => (await world.api.get('Service', 'outer')).status.loadBalancer.ingress?.[0].ip;
+  await ask();
+  const first = await eventually(given);
+  await expect.poll(() => tcpExchange(first, 7, 'a')).toBe(`${name}:a`);
+  await expect.poll(() => udpExchange(first, 7, 'b')).toBe(`${name}:b`);
+
+  await ask('198.18.200.1');
+  await expect.poll(() => tcpExchange('198.18.200.1', 7, 'c')).toBe(`${name}:c`);
+  await expect(tcpExchange(first, 7, 'd')).rejects.toThrow('ECONNREFUSED');
+  await ask('192.0.2.1');
+  await expect.poll(given).toBeUndefined();
+  expect(await world.events('Service', 'outer')).toMatchObject([{ type: 'Warning', reason: 'AllocationFailed' }]);
 });
 
 describe('the control plane', () => {

@@ -120,7 +120,7 @@ describe('status.loadBalancer', () => {
     }
     await publish({ type: 'NodePort', ports, externalIPs: ['192.0.2.7'] });
     await expectAddresses('app', [{ ip: '192.0.2.7' }]);
-    await publish({ type: 'LoadBalancer', ports });
+    await publish({ type: 'LoadBalancer', loadBalancerClass: 'example.com/by-hand', ports });
     await expectAddresses('app', []);
     const assigned = [{ ip: '192.0.2.8' }, { hostname: 'lb.example.com' }];
     await world.api.patch('Service', 'gateway', { status: { loadBalancer: { ingress: assigned } } }, 'status');

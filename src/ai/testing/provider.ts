@@ -64,15 +64,15 @@ export class ProviderCall {
 }
 
 /** A provider on loopback. Replace `onCall` to make it slow or faulty. */
-export async function startProvider() {
+export async function startProvider(host = '127.0.0.1') {
   const server = createServer(async (request, response) => {
     const call = new ProviderCall(request.url, request.headers, await text(request), response);
     provider.calls.push(call);
     provider.onCall(call);
   });
-  await once(server.listen({ port: 0, host: '127.0.0.1', backlog: 4096 }), 'listening');
+  await once(server.listen({ port: 0, host, backlog: 4096 }), 'listening');
   const provider = {
-    baseURL: `http://127.0.0.1:${(server.address() as AddressInfo).port}/v1`,
+    baseURL: `http://${host}:${(server.address() as AddressInfo).port}/v1`,
     calls: [] as ProviderCall[],
     onCall: (call: ProviderCall): unknown => call.answer(),
     /** Leaves the answers to the test. */

@@ -2,11 +2,10 @@ import { join } from 'node:path';
 import { beforeAll, beforeEach } from 'vitest';
 import { parseAllDocuments } from 'yaml';
 import { eventually } from '../../cluster/eventually.ts';
-import { VACANT_LABEL } from '../../cluster/pod.ts';
+import type { Container } from '../../cluster/kubelet/workload.ts';
 import { run } from '../../cluster/run.ts';
 import { send } from '../../cluster/send.ts';
 import { toolPath } from '../../cluster/tools.ts';
-import { Kubelet, type Running } from './kubelet.ts';
 import { REPOSITORY } from './operator.ts';
 import type { World } from './world.ts';
 
@@ -22,16 +21,19 @@ export async function render(values: object, ...args: string[]): Promise<any[]> 
 }
 
 export class Release {
-  kubelet!: Kubelet;
-
   constructor(private readonly world: World) {}
+
+  /** The live containers of a component that are not being stopped. */
+  running(component: string): Container[] {
+    const { containers, pods } = this.world.cluster;
+    const wanted = pods({ 'app.kubernetes.io/component': component }).filter(({ id }) => id.startsWith(`${RELEASE}/`));
+    return containers.filter(({ address, process }) => process.pid && wanted.some((pod) => pod.address === address));
+  }
 
   /** Installs or upgrades, waits until only the wanted Pods run and all are ready, and gives helm's output. */
   async install(values: Record<string, any>, ...args: string[]): Promise<string> {
-    const vacant = (part: string) => [part, { ...values[part], podLabels: { [VACANT_LABEL]: 'true' } }];
-    const input = JSON.stringify({ ...values, ...Object.fromEntries(['operator', 'gateway', 'ai'].map(vacant)) });
     const command = ['upgrade', '--install', RELEASE, CHART, '--namespace', RELEASE, '--values', '-', ...args];
-    const { stdout } = await this.world.cluster.helm(command, { input });
+    const { stdout } = await this.world.cluster.helm(command, { input: JSON.stringify(values) });
     const rolledOut = ({ metadata, spec, status }: any) =>
       status.observedGeneration === metadata.generation &&
       [status.replicas, status.updatedReplicas, status.readyReplicas].every((count = 0) => count === spec.replicas);
@@ -44,20 +46,20 @@ export class Release {
 
   async uninstall(): Promise<void> {
     await this.world.cluster.helm(['uninstall', RELEASE, '--namespace', RELEASE]);
-    await eventually(() => this.kubelet.containers.every(({ process }) => !process.pid));
+    await eventually(() => this.world.cluster.containers.every(({ process }) => !process.pid));
     // Their accounts went before they did, so their last words are no sign of a missing right.
-    this.kubelet.containers.length = 0;
+    this.world.cluster.containers.length = 0;
     // Nor could they release the Lease, which the next install would wait out.
     await this.world.kubectl('delete', 'leases', '--all', '--namespace', RELEASE);
   }
 
-  async metrics({ address }: Running): Promise<string> {
+  async metrics({ address }: Container): Promise<string> {
     return (await send(`http://${address}:8080/metrics`)).text;
   }
 
   /** Every sign that the API server has refused one of the release's accounts something. */
   refusals(): string[] {
-    return this.kubelet.containers.flatMap(({ process }) => process.log().match(/^.*forbidden.*$/gim) ?? []);
+    return this.world.cluster.containers.flatMap(({ process }) => process.log().match(/^.*forbidden.*$/gim) ?? []);
   }
 
   /** Whether a ServiceAccount of the release may do something, given in the words of `kubectl auth can-i`. */
@@ -69,17 +71,16 @@ export class Release {
   }
 }
 
-/** A namespace that enforces the restricted Pod Security level, and a kubelet for the chart's Pods. */
+/** A namespace that enforces the restricted Pod Security level. */
 export function useRelease(world: World): Release {
   const release = new Release(world);
   beforeAll(async () => {
     const labels = { 'pod-security.kubernetes.io/enforce': 'restricted' };
     await world.api.create({ kind: 'Namespace', metadata: { name: RELEASE, labels } });
-    release.kubelet = world.own(new Kubelet(world.cluster));
   });
   beforeEach(({ onTestFailed }) => {
     onTestFailed(() => {
-      for (const { process } of release.kubelet.containers)
+      for (const { process } of world.cluster.containers)
         console.error(`--- ${process.name}\n${process.log().split('\n').slice(-20).join('\n').slice(-3000)}`);
     });
   });
