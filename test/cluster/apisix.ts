@@ -1,4 +1,4 @@
-import { cpSync, existsSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { stringify } from 'yaml';
 import { writeModule } from '../../src/gateway-module/files.ts';
@@ -47,8 +47,8 @@ export async function startApisix(options: GatewayOptions = {}): Promise<Apisix>
     async start() {
       if (nginx.pid) return;
       if (etcd?.pid) await cli('init_etcd');
-      for (const socket of ['worker_events', 'stream_worker_events'])
-        removeScratch(join(prefix, `logs/${socket}.sock`));
+      for (const name of readdirSync(join(prefix, 'logs')))
+        if (name.endsWith('.sock')) removeScratch(join(prefix, 'logs', name));
       await nginx.start();
     },
     stop() {
