@@ -21,6 +21,17 @@ ingressClass:
   # Also serve Ingresses that name no class.
   default: false
 
+# Serves Gateway API, whose CRDs must be installed. The operator then has the right to make Deployments, Services and
+# Secrets wherever it reads resources, as each Gateway gets pods of its own.
+gatewayAPI:
+  enabled: false
+  # Every GatewayClass with this controllerName is served.
+  controllerName: apisix.apache.org/apisix-operator
+  gatewayClass: {create: true, name: apisix}
+  # For the pods of every Gateway, in the form of an ApisixGatewayParameters' spec: {replicas: 3}
+  # What is not set here follows `gateway`: its image, size, shutdown, nodes, user and Service type.
+  defaults: {}
+
 # Read only these namespaces, with Roles in place of a ClusterRole.
 watchNamespaces: []
 # Serve only namespaces with these labels.

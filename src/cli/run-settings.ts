@@ -1,6 +1,8 @@
 import { isIP } from 'node:net';
 import * as z from 'zod';
 import { objectName } from '../api/fields.ts';
+import { gatewayParametersSpec } from '../api/gateway-parameters.ts';
+import { check, describeProblem } from '../api/problem.ts';
 import { GATEWAY_SETTINGS } from './gateway-settings.ts';
 import {
   COMMON_SETTINGS,
@@ -31,6 +33,20 @@ const address = z
   .string()
   .refine((one) => isIP(one) !== 0 || objectName.safeParse(one).success, 'must be an IP address or a host name');
 
+/** A map in the file of settings, and JSON elsewhere. */
+const gatewayDefaults = z.unknown().transform((input, context) => {
+  let value = input;
+  try {
+    if (typeof input === 'string') value = JSON.parse(input);
+  } catch {
+    context.addIssue({ code: 'custom', message: 'must be JSON, such as {"replicas":3}' });
+    return undefined;
+  }
+  const { data, problems } = check(gatewayParametersSpec, value);
+  for (const problem of problems) context.addIssue({ code: 'custom', message: describeProblem(problem) });
+  return data;
+});
+
 export const RUN_SETTINGS = {
   ...GATEWAY_SETTINGS,
   adminService: {
@@ -58,6 +74,11 @@ export const RUN_SETTINGS = {
   watchNamespace: COMMON_SETTINGS.watchNamespace,
   from: { value: 'dir', help: 'read manifests from a watched folder, with no Kubernetes', schema: text.optional() },
   ...TRANSLATION_SETTINGS,
+  gatewayDefaults: {
+    value: 'json',
+    help: 'for the pods of every Gateway: the spec of an ApisixGatewayParameters',
+    schema: gatewayDefaults.optional(),
+  },
   publishService: {
     value: 'service',
     help: 'Service whose address Ingresses show, as [NAMESPACE/]NAME',

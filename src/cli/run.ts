@@ -17,13 +17,19 @@ import { engineOptionsOf } from './translation-settings.ts';
 
 const SHUTDOWN_MS = 5000;
 
+/** With Gateway API on, the flags need name no APISIX. */
+const isPodless = ({ adminUrl, adminService }: RunSettings): boolean => adminUrl.length === 0 && !adminService;
+
 function checkCombination(settings: RunSettings): void {
-  const { adminUrl, adminService, from, kubeconfig, watchNamespace } = settings;
+  const { adminUrl, adminService, from, gatewayApi, kubeconfig, watchNamespace } = settings;
   const { webhookListen, webhookCertFile, webhookKeyFile } = settings;
   if (!webhookListen !== !webhookCertFile || !webhookListen !== !webhookKeyFile)
     throw new UsageError('--webhook-listen, --webhook-cert-file and --webhook-key-file: set all three or none');
-  if (adminUrl.length === 0 && !adminService)
-    throw new UsageError('--admin-url: is required, unless --admin-service is set');
+  if (isPodless(settings) && !gatewayApi)
+    throw new UsageError('--admin-url: is required, unless --admin-service or --gateway-api is set');
+  if (!gatewayApi && (settings.controllerName || settings.gatewayDefaults))
+    throw new UsageError('--controller-name and --gateway-defaults: are for Gateway API; set --gateway-api');
+  if (gatewayApi && from) throw new UsageError('--from: cannot go with --gateway-api, which makes pods; remove one');
   if (adminUrl.length > 0 && adminService) throw new UsageError('--admin-url and --admin-service: set only one');
   if (from && (kubeconfig || watchNamespace.length > 0)) {
     throw new UsageError('--from: cannot go with --kubeconfig or --watch-namespace; remove one');
@@ -38,6 +44,8 @@ function operatorSettingsOf(
   const { adminService, publishService } = settings;
   return {
     ...engineOptionsOf(settings, namespace),
+    podless: isPodless(settings),
+    gatewayDefaults: settings.gatewayDefaults,
     access,
     adminUrls: settings.adminUrl,
     adminService: adminService && { ...adminService, namespace: adminService.namespace ?? namespace },
@@ -78,7 +86,7 @@ function stopOnSignals(operator: Operator, log: Log): void {
 /** Runs the operator until it gets a signal. `adminKey` stands in for APISIX_ADMIN_KEY. */
 export async function run(settings: RunSettings, adminKey?: string): Promise<void> {
   checkCombination(settings);
-  const access = accessOf(settings, adminKey);
+  const access = isPodless(settings) ? { key: () => '' } : accessOf(settings, adminKey);
   const log = createLog(settings.logLevel);
   const registry = new Registry();
   const metrics = createMetrics(registry);

@@ -3,6 +3,8 @@ import { EVERY_CLASS, objectName, port } from '../api/fields.ts';
 import type { EngineOptions } from '../engine/engine.ts';
 import { COMMON_SETTINGS, onOff, parsedBy, type Settings, type SettingsTable, text } from './settings.ts';
 
+export const DEFAULT_CONTROLLER_NAME = 'apisix.apache.org/apisix-operator';
+
 const line = z.coerce
   .string()
   .pipe(z.enum(['1.8', '2.x']))
@@ -17,6 +19,19 @@ function streamPort(given: string): number[] | undefined {
 export const TRANSLATION_SETTINGS = {
   ingressClass: COMMON_SETTINGS.ingressClass,
   namespaceSelector: COMMON_SETTINGS.namespaceSelector,
+  gatewayApi: { help: 'serve Gateway API, and make pods for each Gateway', schema: onOff },
+  controllerName: {
+    value: 'name',
+    help: `the controllerName of the GatewayClasses to serve (default: ${DEFAULT_CONTROLLER_NAME})`,
+    schema: z
+      .string()
+      .max(253)
+      .regex(
+        /^[a-z0-9][a-z0-9.-]*\/[\w/.~%!$&'()*+,;=:-]+$/,
+        'must be a domain and a path, such as example.com/gateway',
+      )
+      .optional(),
+  },
   installation: {
     value: 'name',
     help: 'marks our objects in APISIX; installations that share a gateway need one each (default: the class)',
@@ -77,6 +92,7 @@ export function engineOptionsOf(settings: Settings<typeof TRANSLATION_SETTINGS>,
       settings.installation ??
       (ingressClass === EVERY_CLASS ? 'apisix' : ingressClass.replace(/\s/g, '-').slice(0, 63)),
     namespaceSelector: settings.namespaceSelector,
+    controllerName: settings.gatewayApi ? (settings.controllerName ?? DEFAULT_CONTROLLER_NAME) : undefined,
     restricted: settings.restricted,
     legacyConsumerNames: settings.consumerNames === '1.8',
     legacyIngress: settings.ingressRules === '1.8',

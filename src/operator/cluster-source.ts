@@ -9,6 +9,7 @@ import { EventRecorder } from '../kube/events.ts';
 import type { KubeObject } from '../kube/types.ts';
 import { apiVersionOf } from '../lib/api-version.ts';
 import { type Operator, type OperatorSource, STUCK_MS } from './operator.ts';
+import { startProvisioning } from './provisioning.ts';
 import type { Source } from './source.ts';
 import { Watches } from './watches.ts';
 
@@ -77,6 +78,10 @@ export class ClusterSource implements OperatorSource {
     });
     this.election.start();
     this.watches.start();
+  }
+
+  provision(operator: Operator): () => void {
+    return startProvisioning(operator, this.client, this.settings.watchNamespaces);
   }
 
   async stop(): Promise<void> {

@@ -11,12 +11,14 @@ export interface GatewaySettings {
   adopt?: boolean;
   statusAddresses: string[];
   publishService?: ServiceName;
+  /** We make its pods, and learn all of the above as we do. */
+  provisioned?: boolean;
 }
 
 export type PlaneSettings = EngineOptions & GatewaySettings & { resyncSeconds: number };
 
 /** What a data plane that is added at run time must say of itself. */
-export type PlaneSpec = Pick<EngineOptions, 'installation' | 'ingressClass'> & GatewaySettings;
+export type PlaneSpec = Pick<EngineOptions, 'installation' | 'ingressClass' | 'owner'> & GatewaySettings;
 
 /** A set of APISIX pods that hold the same configuration. Its engine runs on every replica. */
 export interface DataPlane {
@@ -28,6 +30,6 @@ export interface DataPlane {
 export function settingsOf(spec: PlaneSpec, flags: PlaneSettings): PlaneSettings {
   const { namespace, namespaceSelector, restricted, allowUnreadProtection, legacyIngress, legacyConsumerNames } = flags;
   const rules = { namespace, namespaceSelector, restricted, allowUnreadProtection, legacyIngress, legacyConsumerNames };
-  const { clusterName, resyncSeconds } = flags;
-  return { ...rules, clusterName, resyncSeconds, ...spec, flagsClass: flags.ingressClass };
+  const { clusterName, controllerName, resyncSeconds } = flags;
+  return { ...rules, clusterName, controllerName, resyncSeconds, ...spec, flagsClass: flags.ingressClass };
 }

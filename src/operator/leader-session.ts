@@ -7,6 +7,8 @@ import type { Reporter } from './reporter.ts';
 export class LeaderSession {
   readonly writers = new Map<DataPlane, PlaneWriter>();
   readonly reporter: Reporter;
+  /** Set once the Gateways' pods are being provisioned. */
+  stopProvisioning?: () => void;
 
   constructor(
     planes: Iterable<DataPlane>,
@@ -41,6 +43,7 @@ export class LeaderSession {
   }
 
   async stop(graceMs: number): Promise<void> {
+    this.stopProvisioning?.();
     // A status write may hang on a silent API server, and its version check makes a late one harmless.
     void this.reporter.stop();
     await Promise.all([...this.writers.values()].map((writer) => writer.stop(graceMs)));

@@ -1,8 +1,10 @@
+import type { GatewayParameters } from '../api/gateway-parameters.ts';
 import { Engine } from '../engine/engine.ts';
 import { Store } from '../engine/store.ts';
 import type { Log } from '../lib/log.ts';
 import { Signal } from '../lib/signal.ts';
 import { type DataPlane, type PlaneSettings, type PlaneSpec, settingsOf } from './data-plane.ts';
+import { followGateways } from './gateway-planes.ts';
 import { LeaderSession } from './leader-session.ts';
 import { Leadership } from './leadership.ts';
 import { Reporter } from './reporter.ts';
@@ -15,10 +17,12 @@ const HEAD_START_MS = 1000;
 const LAST_WRITES_MS = 1000;
 
 /** Those of the data plane that the flags name, and what holds for all. */
-export type OperatorSettings = PlaneSettings & { legacyConditions?: boolean };
+export type OperatorSettings = PlaneSettings & { legacyConditions?: boolean; gatewayDefaults?: GatewayParameters };
 
 export interface OperatorSource extends Source {
   start(operator: Operator): void;
+  /** Starts making pods for Gateways, where that can be done, and gives what stops it. */
+  provision?(operator: Operator): () => void;
 }
 
 /** The whole controller. Every replica translates, so that a standby is warm; only one with a session writes. */
@@ -47,6 +51,7 @@ export class Operator {
   }
 
   start(): void {
+    if (this.settings.controllerName) followGateways(this);
     this.source.start(this);
   }
 
@@ -74,7 +79,9 @@ export class Operator {
 
   /** Call once every list is complete. */
   async listed(): Promise<void> {
-    await Promise.all([...this.planes.values()].map((plane) => this.open(plane)));
+    const opened = [...this.planes.values()].map((plane) => this.open(plane));
+    if (this.session) this.provision(this.session);
+    await Promise.all(opened);
   }
 
   /** Resolves when all that the store has been told of is translated. */
@@ -119,6 +126,11 @@ export class Operator {
     plane.engine.start();
   }
 
+  private provision(session: LeaderSession): void {
+    if (this.settings.controllerName && this.engine.desired.listed)
+      session.stopProvisioning ??= this.source.provision?.(this);
+  }
+
   private beginSession(): LeaderSession {
     const { store, source, telemetry, log } = this;
     const { installation, legacyConditions } = this.settings;
@@ -130,12 +142,14 @@ export class Operator {
       legacyConditions,
       metrics: telemetry.queue('status'),
     });
-    return new LeaderSession(this.planes.values(), {
+    const session = new LeaderSession(this.planes.values(), {
       source,
       reporter,
       telemetry,
       log,
       onProgress: this.progress.notify,
     });
+    this.provision(session);
+    return session;
   }
 }

@@ -4,7 +4,9 @@ import { objectKey, splitObjectKey } from '../apisix/objects.ts';
 import { Transport } from '../apisix/transport.ts';
 import type { Engine } from '../engine/engine.ts';
 import { rowOf } from '../kinds.ts';
+import { sameJson } from '../lib/json.ts';
 import type { Log } from '../lib/log.ts';
+import type { Provisioned } from '../provision/provisioner.ts';
 import { Fleet, type FleetObserver } from '../sync/fleet.ts';
 import type { Preview } from '../sync/head-start.ts';
 import { sourceOf } from '../sync/ownership.ts';
@@ -35,6 +37,7 @@ export class PlaneWriter {
   readonly fleet: Fleet;
   private readonly settings: PlaneSettings;
   private readonly changedAt = new Map<string, number>();
+  private provisioned?: Provisioned;
   private driftEvents = { minute: 0, count: 0 };
 
   constructor(
@@ -43,6 +46,7 @@ export class PlaneWriter {
   ) {
     this.engine = engine;
     this.settings = settings;
+    if (settings.provisioned) this.provisioned = { pods: new Map(), addresses: [], outcome: 'pending' };
     const { source, log } = parts;
     const { adopt, adminService } = settings;
     const resyncMs = settings.resyncSeconds * 1000;
@@ -59,7 +63,20 @@ export class PlaneWriter {
   }
 
   get addresses(): Address[] | undefined {
-    return publishedAddresses(this.engine.store, this.settings.statusAddresses, this.settings.publishService);
+    const { statusAddresses, publishService } = this.settings;
+    return this.provisioned?.addresses ?? publishedAddresses(this.engine.store, statusAddresses, publishService);
+  }
+
+  get provisioning(): Provisioned['outcome'] {
+    return this.provisioned?.outcome;
+  }
+
+  setProvisioned(now: Provisioned): void {
+    const before = this.provisioned;
+    this.provisioned = now;
+    this.findGateways();
+    if (!sameJson([before?.addresses, before?.outcome], [now.addresses, now.outcome]))
+      this.parts.reporter.planeChanged(this);
   }
 
   /** Whether some pod has yet to get the endpoint changes that were missed while nobody led. */
@@ -85,14 +102,17 @@ export class PlaneWriter {
 
   private findGateways(): void {
     const { adminService } = this.settings;
-    this.fleet.setUrls(adminService ? adminUrls(this.engine.store, adminService) : this.settings.adminUrls);
+    const given = this.provisioned ? [...this.provisioned.pods.keys()] : this.settings.adminUrls;
+    this.fleet.setUrls(adminService ? adminUrls(this.engine.store, adminService) : given);
   }
 
   private linkTo(url: string): Link {
-    const transport = new Transport(url, { ...this.settings.access, mayWrite: () => this.parts.source.mayWrite() });
+    const { access, standaloneCapacity } = this.settings;
+    const key = (): string => this.provisioned?.adminKey ?? access.key();
+    const transport = new Transport(url, { ...access, key, mayWrite: () => this.parts.source.mayWrite() });
     return {
       url: transport.url,
-      connect: () => connect(transport, this.settings.standaloneCapacity),
+      connect: () => connect(transport, this.provisioned?.pods.get(url) ?? standaloneCapacity),
       reset: () => transport.reset(),
       close: () => transport.close(),
     };

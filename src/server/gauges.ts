@@ -68,6 +68,22 @@ function addGateways(operator: Operator, gauge: AddGauge): void {
   );
 }
 
+/** Each plane has both states, so that one with no pod at all shows too. */
+function planeGateways({ session }: Operator): Sample[] {
+  return [...(session?.writers ?? [])].flatMap(([{ settings }, { fleet }]): Sample[] => {
+    if (settings.podless) return [];
+    const states = fleet.members.map(({ state }) => state).filter((state) => state !== 'redundant');
+    const [plane, serving] = [
+      settings.owner ?? settings.installation,
+      states.filter((one) => one === 'serving').length,
+    ];
+    return [
+      [serving, plane, 'serving'],
+      [states.length - serving, plane, 'unavailable'],
+    ];
+  });
+}
+
 /** On the leader, one report for each resource, however many data planes it is attached to. */
 function reportsOf({ session, planes }: Operator): Map<string, Report> {
   return new Map(session ? [...planes.values()].flatMap(({ engine }) => [...engine.reports]) : []);
@@ -106,6 +122,9 @@ export function addGauges(
   const gauge = gaugesIn(registry);
   addProcess(registry, gauge);
   addGateways(operator, gauge);
+  gauge('apisix_operator_data_plane_gateways', 'The gateways of each data plane.', ['plane', 'state'], () =>
+    planeGateways(operator),
+  );
   gauge(
     'apisix_operator_other_installation_objects',
     'Objects that another installation has in a gateway.',

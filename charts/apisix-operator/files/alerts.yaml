@@ -20,6 +20,12 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: The operator finds no gateway that it can write to.
+      - alert: ApisixDataPlaneDown
+        expr: max by (namespace, job, plane) (apisix_operator_data_plane_gateways{job="apisix-operator",state="serving"}) == 0
+        for: 10m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.plane }} has no pod that the operator can write to."
       - alert: ApisixGatewayBehind
         expr: apisix_operator_gateway_lag_seconds{job="apisix-operator"} > 60
         for: 2m

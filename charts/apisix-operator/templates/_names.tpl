@@ -46,11 +46,12 @@ labels: {{- include "apisix-operator.labels" (initial .) | nindent 2 }}
 {{- .Values.admin.madeKey -}}
 {{- end -}}
 
-{{/* The plural names of the custom kinds that the operator can read, as JSON. */}}
+{{/* The plural names of the Apisix resources that the operator can read, as JSON. */}}
 {{- define "apisix-operator.plurals" -}}
 {{- $plurals := list -}}
 {{- range $path, $_ := .Files.Glob "files/crds/*.yaml" -}}
-{{- if or (not $.Values.watchNamespaces) (contains "scope: Namespaced" ($.Files.Get $path)) -}}
+{{- $isReadable := or (not $.Values.watchNamespaces) (contains "scope: Namespaced" ($.Files.Get $path)) -}}
+{{- if and $isReadable (ne (base $path) "apisixgatewayparameters.yaml") -}}
 {{- $plurals = append $plurals (base $path | trimSuffix ".yaml") -}}
 {{- end -}}
 {{- end -}}

@@ -4,6 +4,7 @@
   "namespace-selector" "namespaceSelector" "publish-service" "publishService" "admin-url" "admin.urls"
   "admin-service" "admin.service" "admin-key-file" "admin.existingSecret" "admin-ca-file" "admin.caSecret"
   "admin-cert-file" "admin.clientCertSecret" "admin-cert-key-file" "admin.clientCertSecret"
+  "gateway-api" "gatewayAPI.enabled" "controller-name" "gatewayAPI.controllerName" "gateway-defaults" "gatewayAPI.defaults"
   "redis-url" "ai.redis.existingSecret" "provider-timeout" "ai.providerTimeoutSeconds"
   "shutdown-delay" "ai.shutdown" "shutdown-timeout" "ai.shutdown" -}}
 {{- range keys .Values.operator.settings .Values.ai.settings -}}
@@ -57,6 +58,10 @@
   {{- end -}}
 {{- else if or .Values.gateway.trustedProxies .Values.gateway.proxyProtocol .Values.gateway.balancerEndsTls -}}
   {{- fail "gateway.trustedProxies, proxyProtocol and balancerEndsTls are for the chart's gateway; remove them, and configure your APISIX" -}}
+{{- else if and (include "apisix-operator.gatewayApi" .) (not (include "apisix-operator.hasApisix" .)) -}}
+  {{- if .Values.ai.enabled -}}
+    {{- fail "ai.enabled needs an APISIX for its route; set gateway.enabled, admin.urls or admin.service" -}}
+  {{- end -}}
 {{- else if eq (empty $admin.urls) (empty $admin.service) -}}
   {{- fail "gateway.enabled=false needs the address of your APISIX; set one of admin.urls and admin.service" -}}
 {{- else if not $admin.existingSecret -}}

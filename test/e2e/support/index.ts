@@ -35,6 +35,6 @@ export function needsApisix({ skip }: TestContext): void {
   if (WHY_STAND_IN) skip(`needs the real APISIX, and ${WHY_STAND_IN}`);
 }
 
-function showLog(name: string, log: string): void {
+export function showLog(name: string, log: string): void {
   if (log) console.error(`--- ${name}\n${log.trimEnd().split('\n').slice(-LOG_LINES_SHOWN).join('\n')}`);
 }

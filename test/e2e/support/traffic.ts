@@ -8,7 +8,11 @@ import { type Answer, type SendOptions, send } from '../../cluster/send.ts';
 const EXCHANGE_TIMEOUT_MS = 3000;
 
 /** Asks the gateway for a URL as if its host pointed there. A bare path will do. TLS is verified only against `ca`. */
-export function requestThrough(gateway: Gateway, url: string, options: SendOptions = {}): Promise<Answer> {
+export function requestThrough(
+  gateway: { address: string; ports: Pick<Gateway['ports'], 'http' | 'https'> },
+  url: string,
+  options: SendOptions = {},
+): Promise<Answer> {
   // Not parsed as a URL, which would tidy away the odd paths that some tests are about.
   const [, scheme = 'http', host = 'localhost', path] = /^(?:(https?):\/\/([^/?]+))?(.*)$/s.exec(url) ?? [];
   const hostname = host.replace(/:\d+$/, '');

@@ -18,30 +18,11 @@ spec:
       containers:
         - name: apisix
           {{- include "apisix-operator.container" (list $ $gateway.image $gateway) | nindent 10 }}
-          # APISIX writes beside its code, and takes the working folder for its home if the code is linked there.
           workingDir: /run/apisix
           command:
             - sh
             - -ec
-            - |
-              rm -rf apisix deps conf logs module
-              mkdir conf logs
-              ln -s /usr/local/apisix/apisix /usr/local/apisix/deps .
-              cp -RL /usr/local/apisix/conf/cert /usr/local/apisix/conf/mime.types /run/config/config.yaml conf
-              {{- if $gateway.module }}
-              # A copy, as an upgrade changes the mounted files under a running pod.
-              mkdir module
-              cp -RL /run/module/apisix_operator module
-              {{- end }}
-              # The operator, too, reads the key without a line end or spaces around it.
-              APISIX_ADMIN_KEY=$(printf %s "$APISIX_ADMIN_KEY" | LC_ALL=C tr -cd ' -~' | sed 's/^ *//; s/ *$//')
-              # APISIX makes a number or a boolean of a variable that looks like one, so such a key is written in quotes.
-              case $APISIX_ADMIN_KEY in
-                *[!0-9A-Za-z.+-]*) ;;
-                *) sed -i "s/key: [$][{][{]APISIX_ADMIN_KEY[}][}]/key: '$APISIX_ADMIN_KEY'/" conf/config.yaml ;;
-              esac
-              apisix init
-              exec openresty -p /run/apisix -g 'daemon off;'
+            - | {{- .Files.Get "files/start-gateway.sh" | trim | nindent 14 }}
           env:
             - name: APISIX_ADMIN_KEY
               valueFrom:

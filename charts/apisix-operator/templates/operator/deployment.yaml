@@ -1,6 +1,6 @@
 {{- $name := include "apisix-operator.name" . }}
 {{- $admin := .Values.admin }}
-{{- $settings := dict "election-id" $name "http-listen" ":8080" "admin-key-file" "/run/admin-key/key" }}
+{{- $settings := dict "election-id" $name "http-listen" ":8080" }}
 {{- if .Values.gateway.enabled }}
 {{- $_ := set $settings "admin-service" (printf "%s-admin:admin" $name) }}
 {{- /* The store keeps pages of its own and the versions, so it holds a little less than its size. */}}
@@ -39,7 +39,14 @@
 {{- $_ := set $secrets "webhook" (dict "secretName" (printf "%s-webhook" $name)) }}
 {{- $_ := merge $settings (dict "webhook-listen" ":8443" "webhook-cert-file" "/run/webhook/tls.crt" "webhook-key-file" "/run/webhook/tls.key") }}
 {{- end }}
+{{- if include "apisix-operator.hasApisix" . }}
 {{- $_ := set $secrets "admin-key" (dict "secretName" (include "apisix-operator.adminSecret" .) "items" (list (dict "key" $admin.secretKey "path" "key"))) }}
+{{- $_ := set $settings "admin-key-file" "/run/admin-key/key" }}
+{{- end }}
+{{- if include "apisix-operator.gatewayApi" . }}
+{{- /* Kubernetes would expand $(NAME) in an argument. */}}
+{{- $_ := set $settings "gateway-defaults" (include "apisix-operator.gatewayDefaults" . | replace "$" "\\u0024") }}
+{{- end }}
 apiVersion: apps/v1
 kind: Deployment
 metadata: {{- include "apisix-operator.metadata" (list $ "operator" "") | nindent 2 }}
@@ -53,6 +60,7 @@ spec:
           args:
             - run
             {{- include "apisix-operator.scopeFlags" . | trim | nindent 12 }}
+            {{- include "apisix-operator.gatewayApiFlags" . | trim | nindent 12 }}
             {{- include "apisix-operator.flags" (merge $settings .Values.operator.settings) | trim | nindent 12 }}
           env:
             - {name: POD_NAME, valueFrom: {fieldRef: {fieldPath: metadata.name}}}

@@ -33,6 +33,12 @@ kind: ServiceAccount
 metadata: {{- include "apisix-operator.metadata" (list $ "operator" "") | nindent 2 }}
 {{- include "apisix-operator.grantWatched" (list $ "operator" (include "apisix-operator.resourceRules" .)) }}
 {{- include "apisix-operator.grant" (list $ "operator" "own" .Release.Namespace (include "apisix-operator.ownRules" .)) }}
+{{- if include "apisix-operator.gatewayApi" . }}
+{{- range .Values.watchNamespaces | default (list "") }}
+{{- include "apisix-operator.grant" (list $ "operator" "gateway-api" . (include "apisix-operator.gatewayApiRules" $)) }}
+{{- end }}
+{{- include "apisix-operator.grant" (list $ "operator" "gateway-classes" "" (include "apisix-operator.gatewayClassRules" .)) }}
+{{- end }}
 
 {{- /* The Services of the gateway may lie outside the watched namespaces. */}}
 {{- $namespaces := .Values.gateway.enabled | ternary (list .Release.Namespace) list }}
