@@ -109,7 +109,7 @@ const CONSUMER_QUESTIONS = Object.entries(FIELDS).flatMap(([plugin, field]) =>
   [...HOLDERS.flatMap(keysOf), ...REFERENCES, 'shared'].map((key) => ({ plugin, field, key })),
 );
 
-describe.for(['etcd', 'document'] as const)('the module answers as stock APISIX does (%s)', (protocol) => {
+describe.for(['etcd', 'delta'] as const)('the module answers as stock APISIX does (%s)', (protocol) => {
   const gateway = useLoneGateway(protocol, { nginx_config: { envs: ['SHARED_KEY=shared'] } });
   const stored = new Set<string>();
   let marks = 0;

@@ -6,11 +6,11 @@ Follower.__index = Follower
 
 -- `index` has add(item) and remove(item). An object's old item is removed before its new one is added.
 function Follower.new(list, index)
-    return setmetatable({ list = list, index = index, seen = {}, round = 0 }, Follower)
+    return setmetatable({ list = list, index = index, seen = {} }, Follower)
 end
 
 local function add(self, item)
-    self.seen[item] = self.round
+    self.seen[item] = true
     self.index:add(item)
 end
 
@@ -20,6 +20,7 @@ local function remove(self, item)
 end
 
 local function replay(self, changes)
+    self.snapshot = nil
     for _, change in ipairs(changes) do
         if change.old and self.seen[change.old] then
             remove(self, change.old)
@@ -30,24 +31,41 @@ local function replay(self, changes)
     end
 end
 
--- For a list that keeps no log. It looks at every item, but inside none.
+local function elements_of(set)
+    local array = {}
+    for element in pairs(set) do
+        array[#array + 1] = element
+    end
+    return array
+end
+
+-- For a list that keeps no log. Most items keep their place, and comparing places is far quicker than asking `seen`.
 local function compare(self, items)
-    local seen, round, fresh = self.seen, self.round + 1, {}
-    self.round = round
-    for _, item in ipairs(items) do
-        if seen[item] then
-            seen[item] = round
-        elseif item and item.value then -- etcd mode leaves `false` where it deleted
-            fresh[#fresh + 1] = item
+    local snapshot, left, arrived = self.snapshot or elements_of(self.seen), {}, {}
+    for at = 1, math.max(#snapshot, #items) do
+        local old, new = snapshot[at], items[at]
+        if old ~= new then
+            -- etcd mode leaves `false` where it deleted.
+            if old then
+                left[old] = true
+            end
+            if new then
+                arrived[#arrived + 1] = new
+            end
+            snapshot[at] = new
         end
     end
-    for item, last_round in pairs(seen) do
-        if last_round ~= round then
-            remove(self, item)
-        end
+    self.snapshot = snapshot
+    for _, item in ipairs(arrived) do
+        left[item] = nil -- it only moved
     end
-    for _, item in ipairs(fresh) do
-        add(self, item)
+    for item in pairs(left) do
+        remove(self, item)
+    end
+    for _, item in ipairs(arrived) do
+        if not self.seen[item] then
+            add(self, item)
+        end
     end
 end
 

@@ -28,6 +28,10 @@ test("without a log, only what changed is told, and removals first", function()
     equal(step(), "-a1 +c +a2")
     list.conf_version, list.values = 3, { false, b, a2 }
     equal(step(), "-c")
+    list.conf_version, list.values = 4, { a2 }
+    equal(step(), "-b")
+    list.conf_version, list.values = 5, { a2, b, c }
+    equal(step(), "+b +c")
 end)
 
 test("a list whose version stands is not read", function()
