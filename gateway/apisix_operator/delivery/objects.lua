@@ -19,12 +19,13 @@ function _M.type_of(section, id)
     return section == "consumers" and id:find("/credentials/", 1, true) and "credentials" or section
 end
 
+-- A record whose `fields` are empty has these.
+local function plain_fields(section, id)
+    return (_M.type_of(section, id) == "consumers" and '{"username":' or '{"id":') .. json.encode(id) .. "}"
+end
+
 function _M.entry_json(record)
-    local fields = record.fields
-    if fields == "" then
-        local name = _M.type_of(record.section, record.id) == "consumers" and "username" or "id"
-        fields = '{"' .. name .. '":' .. json.encode(record.id) .. "}"
-    end
+    local fields = record.fields == "" and plain_fields(record.section, record.id) or record.fields
     return json_text.merge(fields, record.body)
 end
 
@@ -36,7 +37,7 @@ end
 
 function _M.record_of(section, id, entry_json)
     local fields, body = json_text.partition(entry_json, section == "consumers" and CONSUMER_FIELDS or FIELDS)
-    return { section = section, id = id, fields = fields, body = body }
+    return { section = section, id = id, fields = fields == plain_fields(section, id) and "" or fields, body = body }
 end
 
 function _M.duplicate_message(section, id)
