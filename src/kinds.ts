@@ -2,13 +2,17 @@ import { gatewayKeyOfSet, parentsOfRoute, targetsOfPolicy } from './api/gateway-
 import { classOfGateway } from './api/gateway-api/gateway.ts';
 import type { KindName } from './api/kinds.ts';
 import { LIMITS } from './api/limits.ts';
-import { type Indexes, keyOf, type Objects, type Resource, splitKey } from './api/objects.ts';
+import { type IndexEntry, type Indexes, keyOf, type Objects, type Resource, splitKey } from './api/objects.ts';
 import { describeProblem } from './api/problem.ts';
 import { asArray, asObject, asText, moreValuesThan } from './lib/json.ts';
 import { plainHost } from './model/match.ts';
 import { groupId, looseName } from './model/names.ts';
 import { ADDRESSES } from './status/addresses.ts';
 import { CONDITIONS } from './status/conditions.ts';
+import { GATEWAY_STATUS, LISTENER_SET_STATUS } from './status/gateway-api/gateway.ts';
+import { CLASS_STATUS } from './status/gateway-api/gateway-class.ts';
+import { POLICY_STATUS } from './status/gateway-api/policy.ts';
+import { ROUTE_STATUS } from './status/gateway-api/route.ts';
 import type { StatusRule } from './status/rule.ts';
 import { translateConsumer } from './translate/apisix/consumer.ts';
 import { translateModel } from './translate/apisix/model.ts';
@@ -24,10 +28,12 @@ import { translateRoute } from './translate/apisix/route.ts';
 import { translateTls } from './translate/apisix/tls.ts';
 import { translateUpstream } from './translate/apisix/upstream.ts';
 import { translateBackendTlsPolicy } from './translate/gateway-api/backend-tls/policy.ts';
-import { translateListeners } from './translate/gateway-api/gateway.ts';
+import { childrenOf, translateGateway, translateListenerSet } from './translate/gateway-api/gateway.ts';
+import { translateGatewayClass } from './translate/gateway-api/gateway-class.ts';
 import { translateGrpcRoute } from './translate/gateway-api/http/grpc-route.ts';
 import { translateHttpRoute } from './translate/gateway-api/http/route.ts';
-import { gatewayAttaches, routeAttaches, setAttaches } from './translate/gateway-api/ownership.ts';
+import { classAttaches, gatewayAttaches, routeAttaches, setAttaches } from './translate/gateway-api/ownership.ts';
+import { concludeRoute } from './translate/gateway-api/route.ts';
 import { translateStreamRoute } from './translate/gateway-api/stream/route.ts';
 import { translateIngress } from './translate/ingress/ingress.ts';
 import { attachesByClass, classOf, classOfIngress, ingressAttaches, isSelected } from './translate/shared/classes.ts';
@@ -62,6 +68,14 @@ export interface Serving {
   shared?: boolean;
   /** It is of Gateway API: a Gateway's data plane gets these kinds and no others. */
   gatewayApi?: boolean;
+  /**
+   * A plane does not look at every resource of this kind, but only at the `children` of one that it has, or at those
+   * in an index entry that its translators have listed.
+   */
+  foundBy?: 'parent' | 'lookup';
+  children?(resource: Resource): IndexEntry[];
+  /** Runs last, even if the spec was too large to translate. */
+  conclude?(root: Scope): void;
   /** The kind is a setting: only the object of this name in the operator's namespace counts, and no tenant writes it. */
   setting?(options: Options): string | undefined;
 }
@@ -94,12 +108,24 @@ function gatewayApi(serve: Serving): Row {
 }
 
 function route(translate: Serving['translate']): Row & Indexed['HTTPRoute'] {
-  return { ...gatewayApi({ attach: routeAttaches, translate }), indexes: { parent: parentsOfRoute } };
+  return {
+    ...gatewayApi({
+      attach: routeAttaches,
+      foundBy: 'parent',
+      translate,
+      conclude: concludeRoute,
+      status: ROUTE_STATUS,
+    }),
+    indexes: { parent: parentsOfRoute },
+  };
 }
 
 function policy(translate: Serving['translate']): Row & Indexed['BackendTLSPolicy'] {
   const attach: Serving['attach'] = (_policy, _lookup, plane) => hasGatewayApi(plane);
-  return { ...gatewayApi({ attach, translate }), indexes: { target: targetsOfPolicy } };
+  return {
+    ...gatewayApi({ attach, foundBy: 'lookup', translate, status: POLICY_STATUS }),
+    indexes: { target: targetsOfPolicy },
+  };
 }
 
 export const KIND_TABLE: Record<KindName, Row> = {
@@ -160,13 +186,25 @@ export const KIND_TABLE: Record<KindName, Row> = {
     watch: { content: 'whole', crd: true },
     indexes: { namespace: ({ metadata }: Objects['ReferenceGrant']) => [metadata.namespace] },
   },
-  GatewayClass: { watch: WITH_GATEWAY_API },
+  GatewayClass: gatewayApi({ attach: classAttaches, translate: translateGatewayClass, status: CLASS_STATUS }),
   Gateway: {
-    ...gatewayApi({ attach: gatewayAttaches, classOf: classOfGateway, translate: translateListeners }),
+    ...gatewayApi({
+      attach: gatewayAttaches,
+      classOf: classOfGateway,
+      children: childrenOf,
+      translate: translateGateway,
+      status: GATEWAY_STATUS,
+    }),
     indexes: { class: (gateway: Resource) => [classOfGateway(gateway)] },
   },
   ListenerSet: {
-    ...gatewayApi({ attach: setAttaches, translate: translateListeners }),
+    ...gatewayApi({
+      attach: setAttaches,
+      foundBy: 'parent',
+      children: childrenOf,
+      translate: translateListenerSet,
+      status: LISTENER_SET_STATUS,
+    }),
     indexes: { parent: (set: Resource) => [gatewayKeyOfSet(set) ?? []].flat() },
   },
   HTTPRoute: route(translateHttpRoute),
@@ -227,8 +265,9 @@ export function translate(resource: Resource, lookup: Lookup, plane: Options): T
     scope.at('spec').fail('InvalidSpec', `has over ${LIMITS.values} values; split the resource`);
     result.unreadable = true;
   } else serve?.translate(scope, resource);
+  serve?.conclude?.(scope);
   // What stays in the gateway unread could be something that a revoked grant allowed.
-  if (plane.restricted && !serve?.setting) result.unreadable = false;
+  if (serve?.gatewayApi || (plane.restricted && !serve?.setting)) result.unreadable = false;
   // A shared field, such as the top level of an ApisixUpstream, is read once for each of its uses.
   result.problems = [...new Map(result.problems.map((problem) => [describeProblem(problem), problem])).values()];
   return result;

@@ -162,6 +162,8 @@ export interface Indexes {
   BackendTLSPolicy: 'target';
 }
 
+export type IndexEntry = { [K in keyof Indexes]: [kind: K, index: Indexes[K], value: string] }[keyof Indexes];
+
 /** `Kind/namespace/name`: the key of an object everywhere, the labels in APISIX included. */
 export function keyOf(kind: string, namespace: string, name: string): string {
   return [kind, namespace, name].join('/');

@@ -3,9 +3,10 @@ import { ageOf } from '../api/contest.ts';
 import { keyOfObject, type Resource, splitKey } from '../api/objects.ts';
 import type { Problem } from '../api/problem.ts';
 import type { ApisixObject } from '../apisix/objects.ts';
-import { attach, isResource, settingKeys, translate } from '../kinds.ts';
+import { attach, isResource, rowOf, settingKeys, translate } from '../kinds.ts';
 import { type Log, messageOf } from '../lib/log.ts';
 import { kindOfRef, type UpstreamRef } from '../model/upstream-ref.ts';
+import type { Verdict } from '../model/verdict.ts';
 import { type Rendered, render } from '../render/render.ts';
 import { Desired } from '../sync/desired.ts';
 import { ownerOf, withOwnership } from '../sync/ownership.ts';
@@ -14,9 +15,11 @@ import { translateUpstreamRef } from '../translate/apisix/upstream.ts';
 import type { Lookup, Options } from '../translate/shared/lookup.ts';
 import { Scope, type Translation } from '../translate/shared/scope.ts';
 import { Arbiter } from './arbiter.ts';
+import { Followers } from './followers.ts';
 import { Reads } from './reads.ts';
-import { RecordingLookup } from './recording-lookup.ts';
-import type { Store } from './store.ts';
+import { RecordingLookup, SHARED, type Sharing } from './recording-lookup.ts';
+import { indexKey, indexKeysOf, type Store } from './store.ts';
+import { Tally } from './tally.ts';
 import { labelledRef, refLabels, sourceOfRef } from './upstream-labels.ts';
 import { UpstreamRefs } from './upstream-refs.ts';
 
@@ -31,11 +34,14 @@ export interface Report {
   resource: Resource;
   problems: readonly Problem[];
   expires?: number;
+  verdict?: Verdict;
 }
 
 interface Events {
   /** A resource was looked at. `report` is undefined if it is not attached to this plane. */
   reported: [source: string, report: Report | undefined, previous: Report | undefined];
+  /** A Gateway or ListenerSet has more or fewer children attached. */
+  counted: [parent: string];
   translated: [kind: string];
   /** Nothing is left to translate for now. */
   idle: [];
@@ -60,8 +66,11 @@ function settingAt(key: string, lookup: Lookup): Resource | undefined {
 export class Engine extends EventEmitter<Events> {
   readonly desired: Desired;
   readonly reports = new Map<string, Report>();
+  readonly tally = new Tally();
   private readonly arbiter = new Arbiter();
   private readonly reads = new Reads();
+  private readonly followers = new Followers();
+  private readonly sharedValues = new Map<string, { value: unknown; waits: boolean }>();
   private readonly upstreamRefs = new UpstreamRefs();
   private readonly staleUpstreams = new Set<string>();
   private readonly staleResources = new Set<string>();
@@ -81,8 +90,11 @@ export class Engine extends EventEmitter<Events> {
   ) {
     super();
     this.desired = new Desired(options.installation);
-    for (const object of store.all()) this.onChanged(keyOfObject(object));
-    this.invalidate(...settingKeys(options));
+    if (options.owner !== undefined) this.invalidate(options.owner);
+    else {
+      for (const object of store.all()) this.onChanged(keyOfObject(object));
+      this.invalidate(...settingKeys(options));
+    }
     store.readers.add(this.reads);
     store.on('changed', this.onChanged).on('batch', this.onBatch);
   }
@@ -142,13 +154,27 @@ export class Engine extends EventEmitter<Events> {
 
   /** The keys of the upstreams that were made with this object. */
   upstreamsReading(key: string): string[] {
-    return this.reads.readersOf(key).filter(isUpstream);
+    const entries = rowOf(key)?.serve?.foundBy === 'lookup' ? indexKeysOf(this.store.peek(key)) : [];
+    return [key, ...entries].flatMap((read) => this.reads.readersOf(read).filter(isUpstream));
   }
 
-  private readonly onChanged = (key: string): void => {
-    if (isResource(key)) this.invalidate(key);
-    for (const reader of this.reads.readersOf(key)) this.invalidate(reader);
+  private readonly onChanged = (key: string, member?: string): void => {
+    if (member === undefined ? this.isRoot(key) : this.followers.has(key)) this.invalidate(member ?? key);
+    for (const reader of this.reads.readersOf(key)) {
+      if (!reader.startsWith(SHARED)) this.invalidate(reader);
+      else if (this.sharedValues.delete(reader)) this.onChanged(reader);
+    }
   };
+
+  /** Whether it is a resource that this plane looks at though nothing leads to it. */
+  private isRoot(key: string): boolean {
+    const { owner } = this.options;
+    return owner === undefined ? isResource(key) && !rowOf(key)?.serve?.foundBy : key === owner;
+  }
+
+  private isFound(source: string, resource: Resource): boolean {
+    return !rowOf(source)?.serve?.foundBy || indexKeysOf(resource).some((entry) => this.followers.has(entry));
+  }
 
   private readonly onBatch = (): void => {
     this.isGathering = true;
@@ -201,24 +227,45 @@ export class Engine extends EventEmitter<Events> {
   }
 
   private lookupFor(unit: string): RecordingLookup {
-    return new RecordingLookup(this.store, this.options, this.arbiter, unit);
+    return new RecordingLookup(this.store, this.options, this.arbiter, unit, this.share);
+  }
+
+  private readonly share: Sharing = <T>(unit: string, work: (lookup: Lookup) => T) => {
+    const known = this.sharedValues.get(unit) ?? this.record(unit, work);
+    this.sharedValues.set(unit, known);
+    return known as { value: T; waits: boolean };
+  };
+
+  private record<T>(unit: string, run: (lookup: RecordingLookup) => T): { value: T; waits: boolean } {
+    const lookup = this.lookupFor(unit);
+    const value = run(lookup);
+    for (const key of this.reads.record(unit, lookup.reads)) {
+      if (!key.startsWith(SHARED)) this.store.release(key);
+      else {
+        this.sharedValues.delete(key);
+        this.record(key, () => {});
+      }
+    }
+    for (const entry of this.followers.record(unit, lookup.follows))
+      for (const member of this.store.membersOf(entry)) this.invalidate(member);
+    return { value, waits: lookup.incomplete };
   }
 
   /** Runs a unit and records its reads. If it has to wait, its value is only a forecast. */
-  private track<T>(unit: string, run: (lookup: Lookup) => T): { value: T; waits: boolean } {
-    const lookup = this.lookupFor(unit);
-    const value = run(lookup);
-    for (const key of this.reads.record(unit, lookup.reads)) this.store.release(key);
-    if (lookup.incomplete) this.waiting.add(unit);
+  private track<T>(unit: string, run: (lookup: RecordingLookup) => T): { value: T; waits: boolean } {
+    const result = this.record(unit, run);
+    if (result.waits) this.waiting.add(unit);
     else this.waiting.delete(unit);
-    return { value, waits: lookup.incomplete };
+    return result;
   }
 
   private translateResource(source: string): void {
     this.staleResources.delete(source);
     const { value, waits } = this.track(source, (lookup): Result => {
       const resource = isResource(source) ? this.store.peek(source) : settingAt(source, lookup);
-      if (!resource || !attach(resource, lookup, this.options)) return undefined;
+      if (!resource || !this.isFound(source, resource) || !attach(resource, lookup, this.options)) return undefined;
+      for (const [kind, index, value] of rowOf(source)?.serve?.children?.(resource) ?? [])
+        lookup.follows.add(indexKey(kind, index, value));
       this.emit('translated', resource.kind);
       return { resource, translation: this.guarded(resource, lookup, () => translate(resource, lookup, this.options)) };
     });
@@ -238,7 +285,8 @@ export class Engine extends EventEmitter<Events> {
       this.log.error({ resource: keyOfObject(resource), stack: (error as Error).stack }, 'translation failed');
       const scope = Scope.of(resource, lookup, this.options);
       scope.fail('InvalidSpec', `the operator failed on this resource (${messageOf(error)}); please report it`);
-      return { ...scope.result, unreadable: true };
+      const refusal = { reason: 'Invalid', message: scope.result.problems[0]?.message ?? '' };
+      return { ...scope.result, unreadable: true, verdict: { refusal } };
     }
   }
 
@@ -250,14 +298,18 @@ export class Engine extends EventEmitter<Events> {
     if (!this.waiting.has(source)) this.desired.expect(source, []);
     for (const key of this.upstreamRefs.hold(source, upstreamRefs)) this.staleUpstreams.add(key);
     if (result) {
-      const { problems, expires } = result.translation;
+      const { problems, expires, verdict } = result.translation;
       this.reports.set(source, {
         resource: result.resource,
         problems: problems.length > 0 ? problems : NO_PROBLEMS,
         expires,
+        verdict,
       });
     } else this.reports.delete(source);
-    this.emit('reported', source, this.reports.get(source), previous);
+    const report = this.reports.get(source);
+    if (previous?.verdict || report?.verdict)
+      for (const parent of this.tally.replace(previous?.verdict, report?.verdict)) this.emit('counted', parent);
+    this.emit('reported', source, report, previous);
   }
 
   private translateUpstream(key: string): void {

@@ -8,10 +8,14 @@ export function outcomesOf(
   engine: Engine,
   source: string,
   outcomeOf: (key: string) => Outcome | 'pending' | undefined,
+  withUpstreams = true,
 ): ObjectOutcome[] | { waitsFor: string } {
   const { desired } = engine;
   const wants = desired.of(source);
-  const ownKeys = new Set([...wants.map(({ version }) => version.key), ...engine.upstreamsReading(source)]);
+  const ownKeys = new Set([
+    ...wants.map(({ version }) => version.key),
+    ...(withUpstreams ? engine.upstreamsReading(source) : []),
+  ]);
   const found: ObjectOutcome[] = [];
   const seen = new Set<string>();
   for (const key of new Set([...wants.flatMap(({ version }) => version.references), ...ownKeys])) {

@@ -26,8 +26,8 @@ export interface LazyKind {
 }
 
 interface Events {
-  /** What is read by this key, of an object or of an index, is another than before. */
-  changed: [key: string];
+  /** What is read by this key, of an object or of an index, is another than before. Of an index, `member` made it so. */
+  changed: [key: string, member?: string];
   /** Only the status of a resource has changed. */
   status: [key: string];
   /** The changes that follow at once must reach a gateway together. */
@@ -37,7 +37,7 @@ interface Events {
 export const indexKey = <K extends keyof Indexes>(kind: K, index: Indexes[K], value: string): string =>
   `${kind}.${index}/${value}`;
 
-function indexKeysOf(object: AnyObject | undefined): string[] {
+export function indexKeysOf(object: AnyObject | undefined): string[] {
   if (!object) return [];
   return Object.entries(KIND_TABLE[object.kind].indexes ?? {}).flatMap(([index, valuesOf]) =>
     valuesOf(object as never).map((value) => indexKey(object.kind as never, index as never, value)),
@@ -112,6 +112,11 @@ export class Store extends EventEmitter<Events> {
     return keys.map((key) => this.objects.get(key) as Objects[K]);
   }
 
+  /** The keys that are filed in an entry of an index. */
+  membersOf(entry: string): string[] {
+    return this.indexes.get(entry);
+  }
+
   all(): Iterable<AnyObject> {
     return this.objects.values();
   }
@@ -129,6 +134,7 @@ export class Store extends EventEmitter<Events> {
     else this.objects.delete(key);
     for (const entry of from) this.indexes.delete(entry, key);
     for (const entry of to) this.indexes.add(entry, key);
-    for (const changed of new Set([key, ...from, ...to])) this.emit('changed', changed);
+    this.emit('changed', key);
+    for (const entry of new Set([...from, ...to])) this.emit('changed', entry, key);
   }
 }

@@ -42,3 +42,8 @@ export interface Verdict {
   /** Of a Gateway: it lets in clients that have no valid certificate. */
   insecureFallback?: boolean;
 }
+
+/** Whether a problem of a route costs it a rule, where one of a reference only costs a backend. */
+export function invalidatesRule({ reason }: { reason: string }): boolean {
+  return ['InvalidSpec', 'UnsupportedValue', 'IncompatibleFilters', 'NotPermitted'].includes(reason);
+}

@@ -1,23 +1,25 @@
 import { isDeepStrictEqual } from 'node:util';
 import { type Address, keyOfObject, type Resource } from '../api/objects.ts';
-import type { Engine, Report } from '../engine/engine.ts';
-import { outcomesOf } from '../engine/outcomes.ts';
+import type { Report } from '../engine/engine.ts';
 import type { Store } from '../engine/store.ts';
 import { authorOf, rowOf } from '../kinds.ts';
 import { type QueueMetrics, WorkQueue } from '../kube/work-queue.ts';
 import type { Log } from '../lib/log.ts';
 import { MultiMap } from '../lib/multi-map.ts';
-import { GATEWAY_UNAVAILABLE, type Outcome } from '../model/outcome.ts';
+import { GATEWAY_UNAVAILABLE } from '../model/outcome.ts';
 import { type ObjectOutcome, type Readiness, readinessOf } from '../status/readiness.ts';
-import type { Fleet } from '../sync/fleet.ts';
+import { answerOf, BACKLOG, isBusy, isParent, type ReportedPlane } from './findings.ts';
+import { GatewayReporter, isSigned } from './gateway-reporter.ts';
 import type { Source } from './source.ts';
 import { StatusWriter } from './status-writer.ts';
+
+export type { ReportedPlane };
 
 const WRITES_AT_ONCE = 16;
 // The watch may still be delivering an earlier status of ours when a later one is already written.
 const ECHO_MS = 1000;
-/** Waited for like the key of an object. On a cold start, routes are worth more than their status. */
-const BACKLOG = 'backlog';
+/** However fast routes come, the counts in a Gateway's status are written no more often than this. */
+const COUNT_MS = 600;
 
 export interface ReporterOptions {
   store: Store;
@@ -28,22 +30,15 @@ export interface ReporterOptions {
   legacyConditions?: boolean;
 }
 
-/** A data plane that is being written to. */
-export interface ReportedPlane {
-  readonly engine: Engine;
-  readonly fleet: Fleet;
-  readonly addresses: Address[] | undefined;
-  /** Why its Gateway has no ready pod or no address, if so. While `pending`, nothing is said of its resources. */
-  readonly provisioning?: Outcome | 'pending';
-}
-
 interface Tie {
   /** Resources, by what they wait for in this data plane: an object's acknowledgement, or their own translation. */
   waiting: MultiMap;
+  /** Its Gateway and ListenerSets, each with when it was last reported on. */
+  parents: Map<string, number>;
   cut(): void;
 }
 
-const isBusy = ({ engine, fleet }: ReportedPlane): boolean => !engine.desired.complete || fleet.isBacklogged;
+const isOfGatewayApi = (source: string): boolean => rowOf(source)?.serve?.gatewayApi === true;
 
 function addressesOf(planes: ReportedPlane[]): Address[] | undefined {
   const published = planes.map(({ addresses }) => addresses);
@@ -54,10 +49,15 @@ function addressesOf(planes: ReportedPlane[]): Address[] | undefined {
 /** Tells each resource's author what became of it, once every data plane that it is attached to has answered. */
 export class Reporter {
   readonly queue: WorkQueue;
+  /** For Gateways and ListenerSets, which must not wait behind their thousands of routes. */
+  private readonly parentQueue: WorkQueue;
   /** What was last found of each resource that had a fault or a warning. */
   readonly faulty = new Map<string, Readiness>();
   private readonly planes = new Map<ReportedPlane, Tie>();
+  /** The one that the flags name. */
+  private flags?: ReportedPlane;
   private readonly status: StatusWriter;
+  private readonly gatewayApi: GatewayReporter;
   /** A kind with no conditions cannot show what was said before, so its success is announced only after a write. */
   private readonly written = new Set<string>();
   /** The data planes that a resource has left since it was last reported on. */
@@ -66,28 +66,41 @@ export class Reporter {
   constructor(private readonly options: ReporterOptions) {
     const { store, log, metrics } = options;
     this.status = new StatusWriter(options);
-    this.queue = new WorkQueue({
-      name: 'status',
-      concurrency: WRITES_AT_ONCE,
-      work: (key) => this.report(key),
-      log,
-      metrics,
+    this.gatewayApi = new GatewayReporter({
+      ...options,
+      status: this.status,
+      faulty: this.faulty,
+      planes: () => this.planes.keys(),
+      wait: (plane, key, source) => this.planes.get(plane)?.waiting.add(key, source),
     });
-    store.on('status', this.onStatus);
+    const work = (key: string): Promise<void> => (isOfGatewayApi(key) ? this.reportGatewayApi(key) : this.report(key));
+    this.queue = new WorkQueue({ name: 'status', concurrency: WRITES_AT_ONCE, work, log, metrics });
+    this.parentQueue = new WorkQueue({ name: 'Gateway status', concurrency: WRITES_AT_ONCE, work, log });
+    store.on('status', this.onStatus).on('changed', this.onChanged);
   }
 
   add(plane: ReportedPlane): void {
     const { engine } = plane;
+    const parents = new Map([...engine.reports.keys()].filter(isParent).map((source) => [source, -COUNT_MS]));
     const onReported = (source: string, report?: Report, previous?: Report): void => {
-      if (report) this.queue.add(source);
+      if (!report) parents.delete(source);
+      else if (!previous && isParent(source)) parents.set(source, -COUNT_MS);
+      if (report) this.enqueue(source);
       else if (previous) this.leave(plane, source);
       this.wake(plane, source);
     };
     const onOpened = (): void => this.wake(plane, BACKLOG);
-    engine.on('reported', onReported).desired.on('opened', onOpened);
-    const cut = (): void => void engine.off('reported', onReported).desired.off('opened', onOpened);
-    this.planes.set(plane, { waiting: new MultiMap(), cut });
-    for (const source of engine.reports.keys()) this.queue.add(source);
+    const onCounted = (parent: string): void =>
+      this.parentQueue.addAfter(parent, (parents.get(parent) ?? 0) + COUNT_MS - performance.now());
+    engine.on('reported', onReported).on('counted', onCounted).desired.on('opened', onOpened);
+    const cut = (): void =>
+      void engine.off('reported', onReported).off('counted', onCounted).desired.off('opened', onOpened);
+    this.planes.set(plane, { waiting: new MultiMap(), parents, cut });
+    for (const source of engine.reports.keys()) this.enqueue(source);
+    const { owner, flagsClass, controllerName } = engine.options;
+    if (owner !== undefined || flagsClass !== undefined) return;
+    this.flags = plane;
+    if (controllerName !== undefined) for (const source of this.gatewayApi.signed(controllerName)) this.enqueue(source);
   }
 
   remove(plane: ReportedPlane): void {
@@ -95,30 +108,34 @@ export class Reporter {
     if (!tie) return;
     tie.cut();
     this.planes.delete(plane);
-    for (const source of tie.waiting.keys().flatMap((key) => tie.waiting.get(key))) this.queue.add(source);
+    for (const source of tie.waiting.keys().flatMap((key) => tie.waiting.get(key))) this.enqueue(source);
     for (const source of plane.engine.reports.keys()) this.leave(plane, source);
   }
 
-  stop(): Promise<void> {
+  async stop(): Promise<void> {
     for (const { cut } of this.planes.values()) cut();
-    this.options.store.off('status', this.onStatus);
-    return this.queue.stop();
+    this.options.store.off('status', this.onStatus).off('changed', this.onChanged);
+    await Promise.all([this.queue.stop(), this.parentQueue.stop()]);
   }
 
-  addressesChanged({ engine }: ReportedPlane): void {
-    for (const source of engine.reports.keys())
-      if (rowOf(source)?.serve?.status?.showsAddresses) this.queue.add(source);
+  addressesChanged(plane: ReportedPlane): void {
+    for (const source of this.planes.get(plane)?.parents.keys() ?? []) this.enqueue(source);
+    if (plane.engine.options.owner !== undefined) return;
+    for (const source of plane.engine.reports.keys())
+      if (rowOf(source)?.serve?.status?.showsAddresses) this.enqueue(source);
   }
 
   /** Its `addresses` or `provisioning` are others than before. */
   planeChanged(plane: ReportedPlane): void {
     this.addressesChanged(plane);
+    this.wake(plane, BACKLOG);
   }
 
   /** A pod has come or gone, so what was waited for, or blamed on it, may be decided now. */
   availabilityChanged(plane: ReportedPlane): void {
     for (const key of this.planes.get(plane)?.waiting.keys() ?? []) this.wake(plane, key);
-    for (const source of this.faulty.keys()) if (plane.engine.reports.has(source)) this.queue.add(source);
+    for (const source of this.planes.get(plane)?.parents.keys() ?? []) this.enqueue(source);
+    for (const source of this.faulty.keys()) if (plane.engine.reports.has(source)) this.enqueue(source);
   }
 
   settled(plane: ReportedPlane, key: string, outcomeChanged: boolean): void {
@@ -128,7 +145,7 @@ export class Reporter {
     const { desired } = plane.engine;
     for (const concerned of [key, ...desired.referrersOf(key)]) {
       const source = desired.get(concerned)?.version.source;
-      if (source) this.queue.add(authorOf(source));
+      if (source) this.enqueue(authorOf(source));
     }
   }
 
@@ -139,18 +156,45 @@ export class Reporter {
   }
 
   private readonly onStatus = (source: string): void => {
-    if ([...this.planes.keys()].some(({ engine }) => engine.reports.has(source))) this.queue.addAfter(source, ECHO_MS);
+    const isOurs = this.isSigned(source) || [...this.planes.keys()].some(({ engine }) => engine.reports.has(source));
+    if (isOurs) this.queueOf(source).addAfter(source, ECHO_MS);
   };
+
+  /** An entry of ours may be on a resource that no data plane has, if its parent went while nobody led. */
+  private readonly onChanged = (key: string): void => {
+    if (this.isSigned(key)) this.enqueue(key);
+  };
+
+  private isSigned(key: string): boolean {
+    const controllerName = this.flags?.engine.options.controllerName;
+    return controllerName !== undefined && isSigned(this.options.store.peek(key), controllerName);
+  }
+
+  private queueOf(source: string): WorkQueue {
+    return isParent(source) ? this.parentQueue : this.queue;
+  }
+
+  private enqueue(source: string): void {
+    this.queueOf(source).add(source);
+  }
+
+  private async reportGatewayApi(source: string): Promise<void> {
+    const left = this.left.get(source);
+    if (isParent(source))
+      for (const { parents } of this.planes.values()) if (parents.has(source)) parents.set(source, performance.now());
+    if (this.flags) await this.gatewayApi.report(source, this.flags, left !== undefined);
+    if (this.left.get(source) === left) this.left.delete(source);
+  }
 
   private leave(plane: ReportedPlane, source: string): void {
     this.left.set(source, [...(this.left.get(source) ?? []), plane]);
-    this.queue.add(source);
+    this.enqueue(source);
   }
 
   private wake(plane: ReportedPlane, key: string): void {
     const waiting = this.planes.get(plane)?.waiting;
     if (!waiting?.has(key) || (key === BACKLOG && isBusy(plane))) return;
-    for (const source of waiting.take(key)) this.queue.add(source);
+    for (const source of waiting.take(key)) this.enqueue(source);
   }
 
   private async report(source: string): Promise<void> {
@@ -161,8 +205,7 @@ export class Reporter {
       const report = plane.engine.reports.get(source);
       if (plane.engine.isStale(source)) return waiting.add(source, source);
       if (!report) continue;
-      if (isBusy(plane)) return waiting.add(BACKLOG, source);
-      const found = outcomesOf(plane.engine, source, (key) => plane.fleet.outcome(key));
+      const found = answerOf(plane, source);
       if ('waitsFor' in found) return waiting.add(found.waitsFor, source);
       attached.push(plane);
       reports.push(report);

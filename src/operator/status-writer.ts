@@ -4,6 +4,7 @@ import { sameJson } from '../lib/json.ts';
 import type { Log } from '../lib/log.ts';
 import { GATEWAY_UNAVAILABLE } from '../model/outcome.ts';
 import { SYNCED, SYNCED_MESSAGE } from '../status/conditions.ts';
+import type { GatewayApiContext } from '../status/gateway-api/finding.ts';
 import type { Readiness } from '../status/readiness.ts';
 import type { StatusContext, StatusRule } from '../status/rule.ts';
 import type { Source } from './source.ts';
@@ -14,7 +15,7 @@ const REPEAT_MS = 60_000;
 
 /** Writes the status that a kind's rule gives, and the Events that go with it. */
 export class StatusWriter {
-  /** For kinds with no conditions, whose status cannot say who wrote it. An edit makes another object. */
+  /** For kinds whose status cannot say which installation wrote it. An edit makes another object. */
   private readonly lastWrites = new WeakMap<Resource, { status: Status; at: number; times: number }>();
 
   constructor(private readonly options: { source: Source; log: Log } & Omit<StatusContext, 'now'>) {}
@@ -35,6 +36,13 @@ export class StatusWriter {
     const now = status && rule.ready?.({ ...resource, status }, context.installation);
     if (now && (now.reason !== before?.reason || now.message !== before?.message)) this.announce(resource, readiness);
     return rule.dueIn?.(resource, context);
+  }
+
+  /** For a resource of Gateway API. `news` is what to announce, if anything. */
+  async show(resource: Resource, gatewayApi: GatewayApiContext, news: Readiness | undefined): Promise<void> {
+    const rule = KIND_TABLE[resource.kind].serve?.status;
+    if (news) this.announce(resource, news);
+    if (rule) await this.write(resource, rule, undefined, { ...this.contextWith(undefined), gatewayApi });
   }
 
   async retract(resource: Resource, addresses: Address[] | undefined): Promise<void> {
@@ -67,7 +75,8 @@ export class StatusWriter {
     const status = await this.options.source.writeStatus(resource, first, (fresh) =>
       fresh.metadata.generation === resource.metadata.generation ? rule.next(fresh, readiness, context) : undefined,
     );
-    if (status && !rule.ready) this.lastWrites.set(resource, { status, at: performance.now(), times: times + 1 });
+    if (status && (!rule.ready || context.gatewayApi))
+      this.lastWrites.set(resource, { status, at: performance.now(), times: times + 1 });
     // Until the watch brings it, the next report must not think it unwritten.
     if (status && resource.status === before) resource.status = { ...before, ...status };
     return status;

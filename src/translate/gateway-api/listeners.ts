@@ -3,7 +3,7 @@ import { type ListenerSpec, readGateway, readListenerSet } from '../../api/gatew
 import { keyOfObject, nameOfKey, type Resource } from '../../api/objects.ts';
 import type { Problem } from '../../api/problem.ts';
 import { digestOf } from '../../lib/ids.ts';
-import { type Listener, PORT_POOLS, type PortType, transportOf } from '../../model/listener.ts';
+import { type Listener, PORT_POOLS, type PortType, transportOf, widerHosts } from '../../model/listener.ts';
 import { provisionedName } from '../../model/names.ts';
 import { isSelected } from '../shared/classes.ts';
 import { type Lookup, type Options, shared } from '../shared/lookup.ts';
@@ -27,7 +27,14 @@ export class ListenerTable {
   readonly accepted: Listener[] = [];
   private readonly byPort = new Map<string, Map<string | undefined, Listener>>();
 
+  /** As `port/hostname`, each that covers the hostname of another listener there. */
+  private readonly covering = new Set<string>();
+
   constructor(private readonly innerPorts: InnerPorts) {}
+
+  hasNarrowerSibling({ port, hostname }: Listener): boolean {
+    return this.covering.has(`${port}/${hostname ?? ''}`);
+  }
 
   /** The accepted listeners of a port, by hostname. */
   onPort({ type, port }: Pick<Listener, 'type' | 'port'>): ReadonlyMap<string | undefined, Listener> {
@@ -65,6 +72,7 @@ export class ListenerTable {
     }
     const key = `${transportOf(type)}/${port}`;
     this.byPort.set(key, (this.byPort.get(key) ?? new Map()).set(hostname, listener));
+    for (const wider of widerHosts(hostname)) this.covering.add(`${port}/${wider ?? ''}`);
     this.accepted.push(listener);
     return undefined;
   }

@@ -19,3 +19,9 @@ export const gateway = (listeners: object[] = [HTTP_LISTENER], spec: object = {}
 export function gatewayScene(inputs: Input, options: Partial<Options> = {}): Promise<Scene> {
   return new Scene({ ...GATEWAY_PLANE, ...options }).apply(gatewayClass(), inputs);
 }
+
+/** One that names `default/edge`. */
+export const listenerSet = (id: string, listeners: object[], metadata?: object): object =>
+  resource('ListenerSet', id, { parentRef: { namespace: 'default', name: 'edge' }, listeners }, metadata);
+
+export const namespace = (name: string, labels: object = {}): object => resource('Namespace', name, undefined, { labels });
