@@ -46,7 +46,12 @@ describe('hostnames', () => {
     expect(await attach(gateway([http('a', hostname)]), route({ hostnames }))).toEqual(expected);
   });
 
-  const NESTED = [http('any'), http('wild', '*.y.test'), http('exact', 'x.y.test'), http('other', undefined, { port: 81 })];
+  const NESTED = [
+    http('any'),
+    http('wild', '*.y.test'),
+    http('exact', 'x.y.test'),
+    http('other', undefined, { port: 81 }),
+  ];
 
   test('each belongs to the narrowest listener of a port', async () => {
     expect(await attach(gateway(NESTED), route({ hostnames: ['x.y.test', 'z.y.test', 'z.test'] }))).toEqual([
@@ -73,7 +78,10 @@ describe('parents', () => {
     [[{ sectionName: 'b' }], ['b: any']],
     [[{ port: 80 }, { sectionName: 'a' }], ['a: any']],
     [[{ sectionName: 'a', port: 81 }], ['NoMatchingParent']],
-    [[{ sectionName: 'none' }, { sectionName: 'a' }], ['a: any', 'NoMatchingParent']],
+    [
+      [{ sectionName: 'none' }, { sectionName: 'a' }],
+      ['a: any', 'NoMatchingParent'],
+    ],
     [[{ sectionName: 't' }], ['NotAllowedByListeners']],
     [[{ name: 'other' }, { namespace: 'other' }, { group: '', kind: 'Service' }, { group: 'example.com' }], []],
   ])('%j gives %j', async (refs, expected) => {
@@ -105,7 +113,11 @@ describe('parents', () => {
     const attached = () => scene.engine.tally.of('Gateway/default/edge', 'http');
     expect(attached()).toBe(0);
     await scene.apply(gateway(undefined, { defaultScope: 'All' }));
-    expect([attached(), outcome(scene, asking('near')), outcome(scene, asking('team/far'))]).toEqual([1, ['http: any'], []]);
+    expect([attached(), outcome(scene, asking('near')), outcome(scene, asking('team/far'))]).toEqual([
+      1,
+      ['http: any'],
+      [],
+    ]);
     await scene.apply(gateway(undefined, { defaultScope: 'None' }));
     expect(attached()).toBe(0);
   });
@@ -113,7 +125,8 @@ describe('parents', () => {
 
 describe('namespaces', () => {
   const selecting = (selector?: object) => ({ from: 'Selector', selector });
-  const term = (operator: string, ...values: string[]) => selecting({ matchExpressions: [{ key: 'tier', operator, values }] });
+  const term = (operator: string, ...values: string[]) =>
+    selecting({ matchExpressions: [{ key: 'tier', operator, values }] });
   const edge = (namespaces?: object) => gateway([http('a', undefined, { allowedRoutes: { namespaces } })]);
 
   test.each([
@@ -133,9 +146,9 @@ describe('namespaces', () => {
     expect(found).toEqual([admitted ? 'a: any' : 'NotAllowedByListeners']);
   });
 
-  test('one that is not known yet is shut out, and so is one that loses its label, with all that it asked for', async () => {
+  test('one that is not known yet is shut out, and so is one that loses its label', async () => {
     const scene = await gatewayScene([edge(term('NotIn', 'tin')), app('team/web'), route({}, 'team/r')]);
-    const state = () => [scene.engine.tally.of('Gateway/default/edge', 'a'), scene.held.size > 0];
+    const state = () => [scene.engine.tally.of('Gateway/default/edge', 'a'), scene.problems().length === 0];
     expect(state()).toEqual([0, false]);
     await scene.apply(namespace('team'));
     expect(state()).toEqual([1, true]);

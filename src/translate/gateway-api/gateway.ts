@@ -8,6 +8,7 @@ import { translateListener } from './listener.ts';
 import { allowsSet, listenerTable } from './listeners.ts';
 import { selectorFault } from './namespaces.ts';
 import { gatewayAt } from './ownership.ts';
+import { readParameters } from './parameters.ts';
 import { checkGatewayTls } from './tls/gateway.ts';
 import { isFault, outcomeOf, problemsOf, refusalIn } from './verdicts.ts';
 
@@ -44,6 +45,8 @@ function hasInsecureFallback({ tls }: GatewaySpec): boolean {
 export function translateGateway(root: Scope, gateway: Resource): void {
   const { result } = root;
   const spec = root.unitAt('spec').accept(readGateway(gateway));
+  const read = readParameters(spec?.infrastructure?.parametersRef, 'gateway', gateway.metadata.namespace, root.lookup);
+  if ('fault' in read) root.unitAt('spec', 'infrastructure', 'parametersRef').report('InvalidParameters', read.fault);
   const refusal = refusalIn(result.problems);
   result.verdict = { refusal, listeners: [] };
   if (!spec) return;

@@ -37,7 +37,10 @@ describe('inner ports', () => {
   });
 
   test('a port keeps what the Service gives it, and one that is going is not given away', async () => {
-    const scene = await gatewayScene([gateway([http('new', 16), http('old', 144)]), service([80, 20016], [144, 20017])]);
+    const scene = await gatewayScene([
+      gateway([http('new', 16), http('old', 144)]),
+      service([80, 20016], [144, 20017]),
+    ]);
     expect(innerPorts(scene)).toEqual({ new: 20018, old: 20017 });
   });
 
@@ -68,7 +71,10 @@ describe('inner ports', () => {
 
   test('the 65th port of a type is refused', async () => {
     const many = Array.from({ length: 64 }, (_, index) => plain('TCP', 1000 + index));
-    const scene = await gatewayScene([gateway(many, SETS_FROM_ALL), listenerSet('more', [plain('TCP', 7), http('web')])]);
+    const scene = await gatewayScene([
+      gateway(many, SETS_FROM_ALL),
+      listenerSet('more', [plain('TCP', 7), http('web')]),
+    ]);
     expect(refusals(scene, 'ListenerSet/default/more')).toEqual(['PortUnavailable', undefined]);
   });
 });

@@ -24,4 +24,5 @@ export function gatewayScene(inputs: Input, options: Partial<Options> = {}): Pro
 export const listenerSet = (id: string, listeners: object[], metadata?: object): object =>
   resource('ListenerSet', id, { parentRef: { namespace: 'default', name: 'edge' }, listeners }, metadata);
 
-export const namespace = (name: string, labels: object = {}): object => resource('Namespace', name, undefined, { labels });
+export const namespace = (name: string, labels: object = {}): object =>
+  resource('Namespace', name, undefined, { labels });
