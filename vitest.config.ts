@@ -12,6 +12,7 @@ export default defineConfig({
             'src/**/*.test.ts',
             'cmd/**/*.test.ts',
             'gateway/**/*.test.ts',
+            'test/conformance/*.test.ts',
             'test/model/**/*.test.ts',
             'test/protection/**/*.test.ts',
           ],

@@ -158,7 +158,7 @@ test("the operator fills the gateway's store nearly to its size, and refuses mor
   for (let n = 0; n < 18; n++) await add(n);
   for (let n = 0; n < 18; n++) await world.ready('ApisixPluginConfig', `big-${n}`);
   await add(18, 400_000);
-  expect((await world.notReady('ApisixPluginConfig', 'big-18', 'GatewayRejected')).message).toContain('2000000 bytes');
+  expect((await world.notReady('ApisixPluginConfig', 'big-18', 'GatewayRejected')).message).toContain('store is full');
   await answers(200, 'echo.example.com');
 });
 
