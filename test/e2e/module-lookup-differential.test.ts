@@ -42,7 +42,7 @@ const VARS = [
 const FILTERS = [
   'function(vars) return vars.http_x == "2" end',
   'function(vars, opts, ctx) return opts.method == "GET" and opts.host ~= "a.test" and ctx.var == vars end',
-  'function(vars, opts) return opts.matched._method == "POST" end',
+  'function(vars, opts) return opts.matched._method == "POST" or opts.remote_addr == "::1" end',
 ];
 
 const routeChange = changeOf(

@@ -42,6 +42,17 @@ describe.for(['etcd', 'delta'] as const)('lookups under real traffic (%s)', (pro
     await answers(200, 'http://a.test/still');
   });
 
+  test('a route that names its upstream is served after plain ones, for which APISIX has a shortcut', async () => {
+    await gateway.write(route('plain', { uri: '/plain' }));
+    await answers(200, 'http://a.test/plain');
+    await gateway.write(
+      { type: 'upstreams', id: 'u', body: { nodes: { [`127.0.0.1:${echo.port}`]: 1 } } },
+      { type: 'routes', id: 'named', body: { uri: '/named', upstream_id: 'u' } },
+    );
+    await answers(200, 'http://a.test/named');
+    await answers(200, 'http://a.test/plain');
+  });
+
   test('plugins, metrics and the control API see the route', async () => {
     const plugins = { prometheus: {}, 'proxy-rewrite': { headers: { set: { 'x-rest': '$uri_param_rest' } } } };
     await gateway.write(route('seen', { host: '*.seen.test', uri: '/files/*rest', plugins }));

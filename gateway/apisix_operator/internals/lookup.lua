@@ -18,6 +18,7 @@ local NEEDS = {
     { "tracer", "apisix.tracer", "start" },
     { "router", "apisix.http.router.radixtree_host_uri", "match", http_only = true },
     { "tree", "apisix.utils.router", "new", http_only = true },
+    { "event", "apisix.core.event", "push", http_only = true },
     { "expr", "resty.expr.v1", "new", http_only = true },
     { "ipmatcher", "resty.ipmatcher", "new", http_only = true },
     { "consumer", "apisix.consumer", "plugin", "consumers_kv", "find_consumer", http_only = true },
@@ -101,6 +102,10 @@ end
 
 function internals.routes_by_host()
     return require("apisix.router").router_http == stock.router
+end
+
+function internals.announce_routes(routes)
+    stock.event.push(stock.event.CONST.BUILD_ROUTER, routes)
 end
 
 function internals.serves_requests()

@@ -73,6 +73,9 @@ return function(candidate, request)
         return false
     end
     request.matched._method = request.method
+    if conditions.addresses or conditions.filter then
+        request.remote_addr = request.vars.remote_addr
+    end
     return (not conditions.addresses or conditions.addresses:match(request.remote_addr))
         and (not conditions.vars or vars_hold(conditions.vars, request))
         and (not conditions.filter or conditions.filter(request.vars, request, request.ctx, request))

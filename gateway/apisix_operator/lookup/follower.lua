@@ -69,10 +69,11 @@ local function compare(self, items)
     end
 end
 
+-- Returns whether the list has moved.
 function Follower:catch_up()
     local list = self.list
     if list.conf_version == self.version then
-        return
+        return false
     end
     local changes = self.version and list.changes_since and list:changes_since(self.version)
     if changes then
@@ -81,6 +82,7 @@ function Follower:catch_up()
         compare(self, list.values or {})
     end
     self.version = list.conf_version
+    return true
 end
 
 return Follower

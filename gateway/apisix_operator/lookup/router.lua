@@ -4,6 +4,7 @@ local accepts = require("apisix_operator.lookup.conditions")
 local Follower = require("apisix_operator.lookup.follower")
 local internals = require("apisix_operator.internals.lookup")
 local Routes = require("apisix_operator.lookup.routes")
+local shortcut = require("apisix_operator.lookup.shortcut")
 
 local Router = {}
 Router.__index = Router
@@ -17,6 +18,7 @@ function Router.new(route_list, service_list)
     return setmetatable({
         routes = routes,
         touched_services = touched,
+        routes_changed = shortcut(internals.announce_routes),
         route_follower = Follower.new(route_list, routes),
         service_follower = Follower.new(service_list, { add = touch, remove = touch }),
     }, Router)
@@ -29,14 +31,16 @@ function Router:catch_up()
         local service = self.service_follower.list:get(id)
         self.routes:set_service_hosts(id, service and service.value.hosts or nil)
     end
-    self.route_follower:catch_up()
+    if self.route_follower:catch_up() then
+        self.routes_changed(self.route_follower.list.values or {})
+    end
 end
 
 function Router:match(ctx)
     self:catch_up()
     local vars, request, matched = ctx.var, internals.borrow_match_tables()
     request.method, request.host, request.uri = vars.request_method, vars.host, vars.uri
-    request.remote_addr, request.vars, request.ctx, request.matched = vars.remote_addr, vars, ctx, matched
+    request.vars, request.ctx, request.matched = vars, ctx, matched
 
     local candidate = self.routes:find(request)
     internals.return_request_table(request)
