@@ -10,15 +10,13 @@ export interface Change {
   body?: object;
 }
 
-/** How changes reach the gateway: `document` is the stock protocol of standalone mode, and `delta` the module's. */
-export type Protocol = 'etcd' | 'document' | 'delta';
+/** How changes reach the gateway: by the stock Admin API of etcd mode, or by the module's protocol. */
+export type Protocol = 'etcd' | 'delta';
 
-/** A real APISIX with the module and no cluster, which a test configures by hand. */
+/** A real APISIX with the module and no cluster, which a test configures in the same words in either mode. */
 export class LoneGateway {
   apisix!: Apisix;
   readonly #protocol: Protocol;
-  readonly #document = new Map<string, Change>();
-  #writes = 0;
 
   constructor(protocol: Protocol) {
     this.#protocol = protocol;
@@ -29,13 +27,12 @@ export class LoneGateway {
   }
 
   write(...changes: Change[]): Promise<void> {
-    if (this.#protocol === 'etcd') return this.#writeEach(changes);
-    return this.#protocol === 'delta' ? this.#writeDelta(changes) : this.#writeDocument(changes);
+    return this.#protocol === 'etcd' ? this.#writeEach(changes) : this.#writeDelta(changes);
   }
 
   async #writeEach(changes: Change[]): Promise<void> {
     for (const { type, id, body } of changes) {
-      const path = `${sectionOf(type)}/${id}`;
+      const path = `${type === 'credentials' ? 'consumers' : type}/${id}`;
       const { status, text } = body
         ? await this.apisix.admin.call('PUT', path, type === 'consumers' ? { username: id, ...body } : body)
         : await this.apisix.admin.call('DELETE', `${path}?force=true`);
@@ -50,23 +47,7 @@ export class LoneGateway {
     const { json, text } = await this.apisix.admin.call('PUT', 'configs', { changes, filled: true }, base);
     expect(json?.refused, text).toEqual([]);
   }
-
-  async #writeDocument(changes: Change[]): Promise<void> {
-    for (const change of changes) this.#document.set(`${change.type}/${change.id}`, change);
-    const sections: Record<string, object[]> = {};
-    for (const { type, id, body } of this.#document.values()) {
-      const section = sectionOf(type);
-      sections[section] ??= [];
-      if (body) sections[section].push({ [type === 'consumers' ? 'username' : 'id']: id, ...body });
-    }
-    const { status, text } = await this.apisix.admin.call('PUT', 'configs', sections, {
-      'x-digest': String(++this.#writes),
-    });
-    expect(status, text).toBe(202);
-  }
 }
-
-const sectionOf = (type: string) => (type === 'credentials' ? 'consumers' : type);
 
 /** One for the enclosing `describe`, whose tests are skipped if there is no APISIX. */
 export function useLoneGateway(protocol: Protocol, config?: Record<string, any>): LoneGateway {
