@@ -9,6 +9,7 @@ import { AUTH_PLUGINS, CREDENTIAL_PLUGINS, MODULE_PLUGINS, type Plugins, UNKNOWN
 
 export const CLIENT_ADDRESSES = 'client addresses';
 export const CLIENT_CERTIFICATES = 'client certificates';
+export const BACKEND_VERIFICATION = 'backend verification';
 export const UNPROTECTED: readonly string[] = [];
 
 // By name, so that custom plugins and those of later releases count too.
@@ -80,6 +81,8 @@ function listProtections(item: Item): string[] {
       ];
     case 'certificate':
       return item.clients ? [CLIENT_CERTIFICATES] : [];
+    case 'upstream':
+      return item.verification ? [BACKEND_VERIFICATION] : [];
     case 'globalPlugins':
       return pluginProtections(item.plugins, 'global');
     case 'consumer':

@@ -42,6 +42,16 @@ export interface HealthCheck {
   passive?: Check;
 }
 
+/** What a backend must prove in the TLS handshake. */
+export interface Verification {
+  /** It is sent, and the certificate must have it unless there are `names`. */
+  serverName: string;
+  /** PEM. Without it, the CAs of the gateway's system. */
+  authority?: string;
+  /** The certificate must have one of these. */
+  names?: { dns: string[]; uris: string[] };
+}
+
 /** A backend's nodes, and how to talk to them. */
 export interface Upstream {
   /** Absent if `discovery` finds them, and in a draft whose nodes cannot be read. */
@@ -53,6 +63,7 @@ export interface Upstream {
   timeouts?: Timeouts;
   healthCheck?: HealthCheck;
   clientCertificate?: { cert: string; key: string };
+  verification?: Verification;
   hostHeader?: { from: string; value?: string };
   keepalive?: { size?: number; idle?: number; requests?: number };
   discovery?: { type: string; serviceName: string; args?: Record<string, string> };

@@ -1,7 +1,16 @@
 import type { Body } from '../apisix/objects.ts';
 import type { Certificate } from '../model/certificate.ts';
 
-export function renderCertificate({ serverNames, keyPairs: [first, ...more], clients }: Certificate): Body {
+/** The names by which the module finds the certificates of a port; see gateway/apisix_operator/tls/names.lua. */
+const onPort = (name: string, port: number): string => `${name.replace('*', '_')}.${port}.port.invalid`;
+
+export function renderCertificate({
+  serverNames: names,
+  keyPairs: [first, ...more],
+  clients,
+  listener,
+}: Certificate): Body {
+  const serverNames = listener ? names.map((name) => onPort(name, listener.port)) : names;
   return {
     // APISIX lets "*" match any name only as a lone `sni`.
     ...(serverNames[0] === '*' ? { sni: '*' } : { snis: serverNames.length > 0 ? serverNames : undefined }),
@@ -10,5 +19,7 @@ export function renderCertificate({ serverNames, keyPairs: [first, ...more], cli
     certs: more.length > 0 ? more.map((pair) => pair?.cert) : undefined,
     keys: more.length > 0 ? more.map((pair) => pair?.key) : undefined,
     client: clients && { ca: clients.authority, depth: clients.depth, skip_mtls_uri_regex: clients.exceptPaths },
+    // Stock APISIX refuses this field. It would give the certificate to anyone who asks for its name, on any port.
+    listener: listener?.id,
   };
 }

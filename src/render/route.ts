@@ -15,7 +15,7 @@ export const unlessEmpty = (plugins: Plugins): Plugins | undefined =>
   Object.keys(plugins).length > 0 ? plugins : undefined;
 
 /** The first rule that matches decides, so the weights follow the rules of the user's own traffic-split. */
-function renderSplit(backends: Backend[], given: JsonObject | null | undefined): JsonObject {
+export function renderSplit(backends: Backend[], given: JsonObject | null | undefined): JsonObject {
   const own = asObject(given?._meta).disable === true ? {} : given;
   // An entry with no id is the route's own upstream.
   const split = backends.map(({ upstream, weight }, index) => (index ? { upstream_id: upstream, weight } : { weight }));

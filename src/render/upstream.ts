@@ -70,8 +70,17 @@ function renderNodes(nodes: Node[]): Node[] {
   return nodes.map((node) => (node.host.includes(':') ? { ...node, host: `[${node.host}]` } : node));
 }
 
+/** To stock APISIX `verify` is a boolean that it ignores. So it refuses this one, and only the module takes it. */
+function renderTls({ clientCertificate: pair, verification: wanted }: Upstream): JsonObject | undefined {
+  if (!pair && !wanted) return undefined;
+  const lists = Object.entries(wanted?.names ?? {}).filter(([, list]) => list.length > 0);
+  const names = wanted?.names && Object.fromEntries(lists);
+  const verify = wanted && { server_name: wanted.serverName, ca: wanted.authority, names };
+  return { client_cert: pair?.cert, client_key: pair?.key, verify };
+}
+
 export function renderUpstream(upstream: Upstream): Body {
-  const { hash, timeouts, healthCheck, clientCertificate, hostHeader, keepalive, discovery, nodes } = upstream;
+  const { hash, timeouts, healthCheck, hostHeader, keepalive, discovery, nodes } = upstream;
   return {
     type: upstream.balancer ?? 'roundrobin',
     hash_on: hash?.on,
@@ -80,7 +89,7 @@ export function renderUpstream(upstream: Upstream): Body {
     retries: upstream.retries,
     timeout: timeouts && renderTimeouts(timeouts),
     checks: healthCheck && renderHealthCheck(healthCheck, upstream),
-    tls: clientCertificate && { client_cert: clientCertificate.cert, client_key: clientCertificate.key },
+    tls: renderTls(upstream),
     pass_host: hostHeader?.from,
     upstream_host: hostHeader?.value,
     keepalive_pool: keepalive && { size: keepalive.size, idle_timeout: keepalive.idle, requests: keepalive.requests },

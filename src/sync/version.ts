@@ -3,7 +3,13 @@ import { type ApisixObject, type Body, type ObjectType, objectKey } from '../api
 import { asArray, asObject, unique } from '../lib/json.ts';
 import type { Facts } from '../model/facts.ts';
 import { credentialIdentity, upstreamsInPlugins } from '../model/plugins.ts';
-import { CLIENT_ADDRESSES, CLIENT_CERTIFICATES, pluginProtections, UNPROTECTED } from '../model/protection.ts';
+import {
+  BACKEND_VERIFICATION,
+  CLIENT_ADDRESSES,
+  CLIENT_CERTIFICATES,
+  pluginProtections,
+  UNPROTECTED,
+} from '../model/protection.ts';
 import type { Rank } from '../model/rank.ts';
 import { type Coverage, coverageOf } from './coverage.ts';
 import { groupOf, isGuard, type Owner, ownerOf, sourceOf, withOwnership } from './ownership.ts';
@@ -63,6 +69,7 @@ function storedProtections({ type, body }: ApisixObject): readonly string[] {
   const found = type === 'plugin_metadata' ? [] : pluginProtections(body.plugins ?? {}, holder);
   if (body.remote_addrs) found.push(CLIENT_ADDRESSES);
   if (type === 'ssls' && body.client) found.push(CLIENT_CERTIFICATES);
+  if (type === 'upstreams' && asObject(asObject(body.tls).verify).server_name) found.push(BACKEND_VERIFICATION);
   return found.length > 0 ? found : UNPROTECTED;
 }
 

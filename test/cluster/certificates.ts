@@ -21,7 +21,8 @@ export interface CertificateOptions {
 
 /** A certificate for servers and clients alike. Its first name is also its common name. */
 export function makeCertificate(names: string[], options: CertificateOptions = {}): Promise<Certificate> {
-  const alternatives = names.map((name) => `${isIP(name) ? 'IP' : 'DNS'}:${name}`).join(',');
+  const typeOf = (name: string): string => (isIP(name) ? 'IP' : name.includes('://') ? 'URI' : 'DNS');
+  const alternatives = names.map((name) => `${typeOf(name)}:${name}`).join(',');
   const extensions = ['basicConstraints=CA:FALSE', 'extendedKeyUsage=serverAuth,clientAuth'];
   return issue(names[0] ?? '', [...extensions, `subjectAltName=${alternatives}`], options);
 }

@@ -25,7 +25,7 @@ export function guardsFor(type: ObjectType, failed: Body): Body[] {
       return server_port || sni ? [{ server_port, sni, labels }] : [];
     case 'ssls':
       // Else a wildcard certificate would serve the host with no client check.
-      return client && (snis || sni) ? [{ snis, sni, ...unusableCertificate(), labels }] : [];
+      return (client || failed.listener) && (snis || sni) ? [{ snis, sni, ...unusableCertificate(), labels }] : [];
     case 'global_rules':
       return [{ plugins: REFUSE_ALL }];
     case 'upstreams':

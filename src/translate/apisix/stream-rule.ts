@@ -33,5 +33,6 @@ export function translateStreamRule(scope: Scope, input: unknown, part: string):
     const what = `port ${match.ingressPort}${sni ? ` for ${sni}` : ''}, whether TCP or UDP,`;
     if (!scope.at('match').claim(`stream ${match.ingressPort} ${sni}`, what, destination)) return;
   }
-  scope.emit({ kind: 'streamRoute', id, port: match?.ingressPort || undefined, serverName: sni, upstream, plugins });
+  const backends = upstream ? [{ upstream, weight: 1 }] : [];
+  scope.emit({ kind: 'streamRoute', id, port: match?.ingressPort || undefined, serverName: sni, backends, plugins });
 }

@@ -5,6 +5,8 @@ import { asObject, asText } from '../../lib/json.ts';
 import { perObject } from '../../lib/per-object.ts';
 import type { Node, Upstream } from '../../model/upstream.ts';
 import { type UpstreamRef, upstreamId } from '../../model/upstream-ref.ts';
+import { policiesOfNodes, policyFor, UNNAMED_PORT } from '../gateway-api/backend-tls/targets.ts';
+import { withBackendTls } from '../gateway-api/backend-tls/upstream.ts';
 import { findBackend, findSettings, schemeOfPort } from '../shared/backend.ts';
 import type { Lookup, Options } from '../shared/lookup.ts';
 import { listedNodes, serviceNodes } from '../shared/nodes.ts';
@@ -64,19 +66,23 @@ export function translateUpstreamRef(ref: UpstreamRef, lookup: Lookup, options: 
   const settings = withOverrides(spec ? translateSettings(scope, spec, found?.port?.port) : {}, ref);
 
   let nodes: Node[] | undefined = [];
+  let policies: Resource[] = [];
   if (via === 'external') {
+    policies = resource ? policiesOfNodes(lookup, options, resource) : [];
     const listed = externalNodes.safeParse(input.externalNodes ?? []).data;
     nodes = listed && listedNodes(scope.at('externalNodes'), listed, asText(input.scheme));
   } else if (found && !('missing' in found) && !hostRefusal(scope, found.service.externalName, true)) {
     nodes = serviceNodes(lookup, ref, found);
   }
+  // Even if the port or the subset is missing, as discovery would find nodes all the same.
+  const service = found && !ref.relay ? lookup.get('Service', namespace, name) : undefined;
+  if (service) policies = [policyFor(lookup, options, service, found?.port ?? UNNAMED_PORT) ?? []].flat();
 
-  scope.emit({
-    kind: 'upstream',
-    id: upstreamId(options, ref),
+  const upstream = {
     ...settings,
     scheme: settings.scheme ?? (found?.port && schemeOfPort(found.port)),
     nodes: settings.discovery && !scope.failed ? undefined : nodes,
-  });
+  };
+  scope.emit({ kind: 'upstream', id: upstreamId(options, ref), ...withBackendTls(scope, policies, upstream) });
   return scope.result;
 }

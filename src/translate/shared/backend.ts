@@ -6,6 +6,8 @@ import { subset as subsetSchema } from '../../api/upstream.ts';
 import { asArray, asObject } from '../../lib/json.ts';
 import { perObject } from '../../lib/per-object.ts';
 import { NOWHERE, type Overrides, type UpstreamRef, upstreamId } from '../../model/upstream-ref.ts';
+import { policiesOfNodes, policyFor } from '../gateway-api/backend-tls/targets.ts';
+import { closureBy } from '../gateway-api/backend-tls/upstream.ts';
 import { attachesByClass, classOf } from './classes.ts';
 import type { Lookup, Options } from './lookup.ts';
 import { hostRefusal } from './reach.ts';
@@ -153,6 +155,11 @@ function warnOfTargetPort(scope: Scope, { port, targetPort }: ServicePort): void
   scope.warn(`goes to port ${port} of the external name, whose targetPort is not used; make both ${targetPort}`);
 }
 
+function reportClosure(scope: Scope, policies: Resource[]): void {
+  const closure = closureBy(scope, policies);
+  if (closure) scope.report('BackendNotFound', closure);
+}
+
 export interface BackendUse {
   protocol?: string;
   overrides?: Overrides;
@@ -199,6 +206,14 @@ export function resolveBackend(
     if (!use.protocol) warnOfH2c(at('servicePort'), ref, found.port);
     if (service.externalName) warnOfTargetPort(at('servicePort'), found.port);
     Object.assign(ref, pinPort(ref, service, found.port));
+    const policy = policyFor(scope.lookup, scope.options, service, found.port);
+    if (policy && use.protocol) {
+      const cure = 'use a TLSRoute, or a TCPRoute if clients speak TLS themselves';
+      const what = `BackendTLSPolicy ${namespace}/${policy.metadata.name}`;
+      at('serviceName').report('NotPermitted', `has ${what}, which a stream rule cannot honour; ${cure}`);
+      return { id: useUpstream(scope, NOWHERE), websocket: false };
+    }
+    reportClosure(at('serviceName'), policy ? [policy] : []);
   }
   return { id: useUpstream(scope, ref), websocket: /^kubernetes\.io\/wss?$/.test(found.port?.appProtocol ?? '') };
 }
@@ -219,6 +234,6 @@ export function resolveExternal(scope: Scope, name: string): string {
     scope.report('BackendNotFound', ofAnotherClass(resource, scope.options));
   } else if (!externalNodes && !discovery) {
     scope.report('BackendNotFound', `${what} has no externalNodes or discovery; add one, or list it under backends`);
-  }
+  } else reportClosure(scope, policiesOfNodes(scope.lookup, scope.options, resource));
   return useUpstream(scope, { via: 'external', namespace, name });
 }

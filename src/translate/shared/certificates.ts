@@ -19,7 +19,7 @@ export interface KeyPair {
 }
 
 // APISIX's own bound.
-const LONGEST_PEM = 65536;
+export const LONGEST_PEM = 65536;
 
 /** PEM blocks without the text around them, which APISIX mistakes for ciphertext. */
 function pemBlocks(text: string, label: string): string[] {
@@ -44,6 +44,18 @@ function parsePair(certText: string, keyText: string): KeyPair | string {
   } catch {
     return 'has a certificate or key that cannot be parsed';
   }
+}
+
+/** The certificates in a text, or what is wrong with it. */
+export function parseAuthorities(text: string, longest = LONGEST_PEM): string[] | string {
+  const blocks = unique(pemBlocks(text, 'CERTIFICATE'));
+  if (blocks.join('').length > longest) return `has over ${longest} bytes of CAs`;
+  try {
+    if (blocks.map((block) => new X509Certificate(block)).length > 0) return blocks;
+  } catch {
+    // Reported below, without OpenSSL's words, which may quote a Secret.
+  }
+  return 'has no valid PEM certificate';
 }
 
 // Checking a key costs about a millisecond, and a Secret is read again whenever anything of its reader changes.
@@ -72,14 +84,8 @@ export function readAuthority(scope: Scope, reference: SecretReference): string 
   if (!secret) return undefined;
   const text = `${secret.data.cert ?? secret.data['tls.crt'] ?? ''}\n${secret.data['ca.crt'] ?? ''}`;
   if (!text.trim()) return lacksKey(scope, secret, 'ca.crt');
-  const blocks = unique(pemBlocks(text, 'CERTIFICATE'));
-  if (blocks.join('').length > LONGEST_PEM) return invalid(scope, secret, `has over ${LONGEST_PEM} bytes of CAs`);
-  try {
-    if (blocks.map((block) => new X509Certificate(block)).length > 0) return blocks.join('');
-  } catch {
-    // Reported below, without OpenSSL's words, which may quote the Secret.
-  }
-  return invalid(scope, secret, 'has no valid PEM certificate');
+  const blocks = parseAuthorities(text);
+  return typeof blocks === 'string' ? invalid(scope, secret, blocks) : blocks.join('');
 }
 
 /**

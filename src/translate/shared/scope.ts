@@ -138,6 +138,11 @@ export class Scope {
     return this.fail(reason, message);
   }
 
+  /** If the gateway refuses what the unit emits, a guard stands in. */
+  allowNoEarlierVersion(): void {
+    this.unit.fallback = 'guard';
+  }
+
   /** The unit goes out without what is missing, and the resource is not Ready. */
   report(reason: Reason, message: string, missing?: string): undefined {
     if (reason === 'RefNotPermitted' || reason === 'NotPermitted') this.unit.fallback = 'guard';
