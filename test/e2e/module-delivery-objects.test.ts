@@ -117,6 +117,22 @@ describe('what is delivered by deltas works as on a stock gateway', () => {
     await eventually(() => gateway.apisix.log().match(/try to release checker.*upstreams\/checked/));
   });
 
+  test('protos, whose list is made anew when plugins are reloaded', async () => {
+    const code = `return function()
+      local list = require("apisix.core").config.fetch_created_obj("/protos")
+      list.first = list.first or ngx.var.arg_mark
+      return 200, (list.first or "new") .. " " .. #list.values
+    end`;
+    await gateway.apply(
+      { type: 'protos', id: 'p', body: { content: 'syntax = "proto3"; package p; message M {}' } },
+      route('protos', { plugins: { 'serverless-pre-function': { functions: [code] } } }),
+    );
+    expect(await gateway.hear('/protos?mark=old')).toEqual(['old 1', 'old 1']);
+    await send(gateway.url('control', '/v1/plugins/reload'), { method: 'PUT' });
+    await eventually(async () => !(await gateway.hear('/protos')).includes('old 1'));
+    expect(await gateway.hear('/protos')).toEqual(['new 1', 'new 1']);
+  });
+
   test('prometheus, and the control API', async () => {
     await gateway.apply({ type: 'global_rules', id: 'metrics', body: { plugins: { prometheus: {} } } });
     await gateway.hear('/who');

@@ -48,6 +48,7 @@ describe('the stock protocol', () => {
       [`{${unencodable},"services_conf_version":2,"routes_conf_version":1}`, 'unencodable but ignored'],
       [{ routes: [{ uri: '/nameless', upstream_id: 7 }], consumers: {} }, 'nameless'],
       ['routes:\n- {id: y1, uri: /y, upstream_id: u}\n', 'yaml', 'application/yaml'],
+      ['{"routes":[{"id":"lax","uri":"/","upstream_id":7,"priority":0x10,"desc":"two\nlines"}]}', 'lax'],
       ['text', 'no yaml', 'application/yaml'],
       [{}, 'nothing'],
     ];
@@ -97,7 +98,14 @@ describe('the stock protocol', () => {
   });
 
   test('is told what is wrong where a stock gateway would fail', async () => {
-    for (const document of [{ routes: null }, { routes: [1] }, { routes: { a: {} } }, [1], '{"routes":[{"id":x}]}']) {
+    for (const document of [
+      { routes: null },
+      { routes: [1] },
+      { routes: { a: {} } },
+      [1],
+      '{"routes":[{"id":x}]}',
+      '{"ssls_conf_version":1e999}',
+    ]) {
       expect((await gateway.push(document, 'odd')).status).toBe(400);
     }
     expect((await gateway.push({}, 'x'.repeat(3000))).json.error_msg).toContain('at most 2048 bytes');

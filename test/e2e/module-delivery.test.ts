@@ -7,8 +7,10 @@ const many = (prefix: string, count: number, text: string): Change[] =>
 
 describe('the delta protocol', () => {
   const gateway = useModuleGateway({ stream: true });
+  let firstSequence: string;
 
   test('a gateway is ready once it is filled, and not before', async () => {
+    firstSequence = await gateway.sequence();
     const fresh = await gateway.call('HEAD');
     expect(fresh.headers).toMatchObject({ 'x-module-protocol': '1', 'x-filled': 'false' });
     await gateway.apply(saying('who', 'me'));
@@ -103,6 +105,20 @@ describe('the delta protocol', () => {
     expect(page.text).toBe(`{"objects":[{"type":"upstreams","id":"exact","body":${body}}]}`);
   });
 
+  test('a body that only APISIX would take for JSON is refused, and a large one is not', async () => {
+    const bodies = ['{"nodes":[],"retries":0x10}', '{"nodes":[],"retries":01}', '{"nodes":[],"desc":"two\nlines"}'];
+    const changes = bodies.map((body, n) => `{"type":"upstreams","id":"lax${n}","body":${body}}`);
+    const { json } = await gateway.call('PUT', '', `{"changes":[${changes}]}`, {
+      'x-sequence': await gateway.sequence(),
+    });
+    expect(json.refused).toMatchObject(bodies.map(() => ({ message: expect.stringContaining('as JSON has it') })));
+
+    const nodes = Array.from({ length: 20_000 }, (_, n) => ({ host: '127.0.0.1', port: n + 1, weight: 1 }));
+    const large = [{ type: 'upstreams', id: 'large', body: { nodes } }, saying('large', '\n"'.repeat(200_000))];
+    expect(await gateway.write(large)).toEqual([]);
+    await gateway.apply(...large.map(deleting));
+  });
+
   test('a large batch is live when acknowledged, and comes back in pages', async () => {
     const routes = many('bulk', 1200, 'bulk');
     await gateway.apply(...routes);
@@ -111,6 +127,19 @@ describe('the delta protocol', () => {
     expect((await gateway.objects()).filter(({ id }) => id.startsWith('bulk'))).toEqual(routes);
     await gateway.apply(...routes.map(deleting));
     expect(await gateway.hear('/bulk7')).toEqual([404, 404]);
+  });
+
+  test('a reader that pages while others write misses nothing that stays', async () => {
+    const staying = many('stays', 1100, 'stays');
+    await gateway.apply(...staying);
+    let reading = true;
+    const writing = (async () => {
+      for (let n = 0; reading; n++) await gateway.apply(saying('moves', `${n}`));
+    })();
+    const read = await gateway.objects('routes').finally(() => (reading = false));
+    await writing;
+    expect(read.filter(({ id }) => id.startsWith('stays'))).toEqual(staying);
+    await gateway.apply(...staying.map(deleting));
   });
 
   test('a request sees all of a batch or none of it', async () => {
@@ -183,9 +212,7 @@ describe('the delta protocol', () => {
     await eventually(async () => (await gateway.readiness()) === 200);
 
     await gateway.apisix.restart();
-    const empty = await gateway.sequence();
-    await gateway.apisix.restart();
-    expect(await gateway.sequence()).not.toBe(empty);
+    expect(await gateway.sequence()).not.toBe(firstSequence);
     expect(await gateway.objects()).toEqual([]);
     expect(await gateway.readiness()).toBe(503);
   });

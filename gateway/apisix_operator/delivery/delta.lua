@@ -64,8 +64,8 @@ local function read_change(node, seen)
         return nil, "body must be a JSON object; leave it out to delete"
     end
     local entry, malformed = json.decode(objects.entry_json(change))
-    if not entry then
-        return nil, "invalid request body: " .. malformed
+    if not entry or not objects.is_standard(change.body) then
+        return nil, "invalid request body: " .. (malformed or "a string or a number is not written as JSON has it")
     elseif objects.id_of(entry) ~= id then
         return nil, "the body has another id; leave it out"
     end

@@ -36,6 +36,7 @@ local function read_section(section, entries, follower, fault_in, pace)
         if not entry or text:sub(1, 1) ~= "{" then
             return malformed(text)
         end
+        text = objects.is_standard(text) and text or json.encode(entry) or text
         local record = objects.record_of(section, objects.id_of(entry) or "arr_" .. position, text)
         if not records.same(follower:find(section, record.id), record) then
             local fault = fault_in(section, entry)
@@ -56,7 +57,7 @@ end
 
 local function version_of(text, name, stored)
     local version = text == nil and stored + 1 or type(text) == "string" and json.decode(text)
-    if type(version) ~= "number" then
+    if type(version) ~= "number" or not json.encode(version) then
         return nil, name .. " must be a number"
     elseif version < stored then
         return nil, name .. " must be greater than or equal to (" .. stored .. ")"

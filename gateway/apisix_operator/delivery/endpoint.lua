@@ -8,6 +8,8 @@ local stock = require("apisix_operator.delivery.stock")
 local worker = require("apisix_operator.delivery.worker")
 
 local PROTOCOL = "1"
+-- Waiting for the reader keeps nginx from holding a copy of a large answer.
+local FLUSHED_BYTES = 4096
 local DELTA = { HEAD = delta.HEAD, PUT = delta.PUT, GET = pages }
 
 local function answer(method, headers, pace)
@@ -35,7 +37,7 @@ local function send(status, body, pace)
     end
     for _, piece in ipairs(pieces) do
         ngx.print(piece)
-        if #pieces > 2 then
+        if #piece > FLUSHED_BYTES then
             ngx.flush(true)
             pace()
         end

@@ -10,6 +10,8 @@ function Follower.new(store)
     return setmetatable({
         store = store,
         sequence = -1,
+        -- The same, but -1 again while a list is unfilled.
+        served = -1,
         -- By slot. Three arrays weigh less on the collector than a table for each object.
         sections = {},
         ids = {},
@@ -26,7 +28,7 @@ function Follower.new(store)
 end
 
 function Follower:attach(section, list)
-    self.lists[section], self.unfilled[section], self.round = list, true, nil
+    self.lists[section], self.unfilled[section], self.served, self.round = list, true, -1, nil
 end
 
 -- The record in a slot. Exact only while no batch has followed `self.sequence`.
@@ -55,13 +57,15 @@ end
 -- Sets out to look at the slots touched since batch `from`, or at all of them.
 local function aim(self, round, from)
     round.state = self.store:state()
-    round.slots = from and self.store:touched(from, round.state.sequence)
+    round.slots = from >= 0 and self.store:touched(from, round.state.sequence)
     round.done, round.count = 0, round.slots and #round.slots or round.state.slots
     return round
 end
 
-local function stage(self, round, slot)
-    local record, staged = records.read(self.store.dict, slot, round.state.sequence), round.staged[slot]
+local function stage_next(self, round)
+    local state, done = round.state, round.done
+    local slot = round.slots and round.slots[done + 1] or done + 1
+    local record, staged = records.read(self.store.dict, slot, state.sequence), round.staged[slot]
     local born = record and record.born
     if born == self.borns[slot] and not (record and self.unfilled[record.section]) then
         round.staged[slot] = nil
@@ -70,9 +74,14 @@ local function stage(self, round, slot)
         if list then
             record.item, record.size = list.make_item(record), #record.body
         end
+        -- A plugin's check may yield, and another request take this step meanwhile.
+        if round.state ~= state or round.done ~= done then
+            return
+        end
         round.staged[slot] = record or {}
         round.order[#round.order + 1] = not staged and slot or nil
     end
+    round.done = done + 1
 end
 
 local function publish(self, round)
@@ -107,21 +116,20 @@ local function publish(self, round)
     for _, list in pairs(self.lists) do
         list:seal(round.state.sequence)
     end
-    self.state, self.sequence, self.unfilled, self.round = round.state, round.state.sequence, {}, nil
+    self.state, self.sequence, self.served = round.state, round.state.sequence, round.state.sequence
+    self.unfilled, self.round = {}, nil
 end
 
 -- Does one object's worth of work. True once there is none left.
 function Follower:step()
     local round = self.round
     if not round then
-        local from = not next(self.unfilled) and self.sequence or nil
-        if from == self.store:head() then
+        if self.served == self.store:head() then
             return true
         end
-        self.round = aim(self, { staged = {}, order = {} }, from)
+        self.round = aim(self, { staged = {}, order = {} }, self.served)
     elseif round.done < round.count then
-        round.done = round.done + 1
-        stage(self, round, round.slots and round.slots[round.done] or round.done)
+        stage_next(self, round)
     elseif round.state.sequence ~= self.store:head() then
         -- A later batch may have freed what was to be read, but then it names those slots.
         aim(self, round, round.state.sequence)

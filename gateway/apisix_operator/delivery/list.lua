@@ -18,7 +18,6 @@ function List.new(make_item, sorted)
         sorted = sorted,
         history = {},
         weight = 0,
-        subscribers = {},
     }, List)
 end
 
@@ -95,20 +94,6 @@ function List:changes_since(version)
         end
     end
     return changes
-end
-
--- `subscriber` is called from a timer, where it may sleep, soon after each change.
-function List:subscribe(subscriber)
-    self.subscribers[#self.subscribers + 1] = subscriber
-end
-
-function List:notify()
-    if self.notified ~= self.conf_version then
-        self.notified = self.conf_version
-        for _, subscriber in ipairs(self.subscribers) do
-            subscriber()
-        end
-    end
 end
 
 return List

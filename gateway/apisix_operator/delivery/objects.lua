@@ -10,6 +10,16 @@ local _M = {}
 local FIELDS = { ['"id"'] = true, ['"modifiedIndex"'] = true }
 local CONSUMER_FIELDS = { ['"id"'] = true, ['"modifiedIndex"'] = true, ['"username"'] = true }
 
+-- Skips strings, words and numbers as JSON has them, and finds anything else but punctuation.
+local ODD_TOKEN = [=[(?:"(?:[^"\\\x00-\x1f]++|\\.)*+"|true|false|null|]=]
+    .. [=[-?(?:0|[1-9]\d*+)(?:\.\d++)?+(?:[eE][+-]?\d++)?+(?![\w.]))(*SKIP)(*FAIL)|[^ \t\r\n{}\[\],:]]=]
+
+-- APISIX also decodes what is not JSON, such as 0x10 or a line break in a string. Kept as text, that would make every
+-- later read unreadable.
+function _M.is_standard(text)
+    return not ngx.re.find(text, ODD_TOKEN, "jo")
+end
+
 -- Nil for an unknown type.
 function _M.section_of(object_type)
     return object_type == "credentials" and "consumers" or internals.sections()[object_type] and object_type

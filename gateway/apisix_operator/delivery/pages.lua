@@ -11,24 +11,30 @@ local follower = worker.follower
 local MOST_OBJECTS = 500
 local MOST_BYTES = 256 * 1024
 
--- Nil if a batch came in between.
-local function page(wanted, after)
-    local parts, bytes, last = {}, 0, follower.state.slots
-    local section, slot = wanted and objects.section_of(wanted), after
-    while slot < last and #parts < MOST_OBJECTS and bytes < MOST_BYTES do
-        slot = slot + 1
-        local found = follower.sections[slot]
-        local object_type = found and found == (section or found) and objects.type_of(found, follower.ids[slot])
-        local record = object_type and object_type == (wanted or object_type) and follower:read(slot)
-        if record then
+local function type_in(slot, wanted_section)
+    local section = follower.sections[slot]
+    return section and section == (wanted_section or section) and objects.type_of(section, follower.ids[slot])
+end
+
+-- A page holds only what is so as of `state`, and therefore ends early if a batch comes in between.
+local function page(state, wanted, after, pace)
+    local parts, bytes, section = {}, 0, wanted and objects.section_of(wanted)
+    local ending = "]}"
+    for slot = after + 1, state.slots do
+        local object_type = type_in(slot, section)
+        if object_type and object_type == (wanted or object_type) then
+            local record = follower:read(slot)
+            pace()
+            if #parts == MOST_OBJECTS or bytes > MOST_BYTES or worker.store:head() ~= state.sequence then
+                ending = ('],"next":"%d"}'):format(slot - 1)
+                break
+            end
             parts[#parts + 1] = ('{"type":"%s","id":%s,"body":%s}')
                 :format(object_type, json.encode(record.id), record.body)
             bytes = bytes + #record.body
         end
     end
-    if worker.store:head() == follower.sequence then
-        return '{"objects":[' .. table.concat(parts, ",") .. (slot < last and '],"next":"' .. slot .. '"}' or "]}")
-    end
+    return { '{"objects":[', table.concat(parts, ","), ending }
 end
 
 return function(_, pace)
@@ -38,11 +44,7 @@ return function(_, pace)
     elseif query.after and not tostring(query.after):find("^%d+$") then
         return 400, { error_msg = "after must be the value of next in the page before" }
     end
-    local text
-    repeat
-        follower:catch_up(pace)
-        text = page(query.type, tonumber(query.after) or 0)
-    until text
+    follower:catch_up(pace)
     delta.set_headers(follower.state)
-    return 200, { text }
+    return 200, page(follower.state, query.type, tonumber(query.after) or 0, pace)
 end

@@ -33,7 +33,7 @@ end
 
 -- Runs before every request, so it reads one number.
 function _M.arrival()
-    if dict:get("due") > follower.sequence then
+    if dict:get("due") > follower.served then
         follower:catch_up()
     end
 end
@@ -68,11 +68,7 @@ end
 
 local function follow()
     follower:catch_up((pacer()))
-    local state = follower.state
-    for _, list in pairs(follower.lists) do
-        list:notify()
-    end
-    report(state)
+    report(follower.state)
 end
 
 function _M.start()

@@ -83,6 +83,27 @@ test("a list that is made later, as when plugins are reloaded, gets what is ther
     equal(World.caught_up(worker), { a = "1", b = "1" })
 end)
 
+test("a request may catch up while another waits inside a check", function()
+    local world = World.new()
+    local worker = world:worker()
+    local list = worker.lists.routes
+    local make_item = list.make_item
+    list.make_item = function(record)
+        if coroutine.running() then
+            coroutine.yield()
+        end
+        return make_item(record)
+    end
+    world:write({ a = "1", b = "1" })
+    local waiting = coroutine.wrap(function() worker:catch_up() end)
+    waiting()
+    equal(World.caught_up(worker), { a = "1", b = "1" })
+    world:write({ a = "2" })
+    worker:catch_up()
+    waiting()
+    equal(World.served(worker), { a = "2", b = "1" })
+end)
+
 test("a version that the worker refuses leaves the earlier one, until it is deleted", function()
     local world = World.new()
     world:write({ a = "1" })
