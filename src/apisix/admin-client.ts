@@ -36,7 +36,7 @@ export interface Snapshot {
 export interface Traits {
   /**
    * Whether the configuration is in etcd, where all pods share it and only `read` sees every outside edit. Otherwise
-   * each pod has its own, which a restart empties, and `probe` and `write` see every edit.
+   * each pod has its own, which a restart empties, and a write or a thorough probe sees every edit.
    */
   sharedStore: boolean;
   /** Whether a write applies all its changes at once, or none. Otherwise they apply one by one, in any order. */
@@ -52,13 +52,18 @@ export interface AdminClient {
   readonly batchSize: number;
   /** False while the pod is not ready because it waits for its first configuration. */
   readonly filled: boolean;
+  /** True if a write may have reached a pod that had just restarted, which only a read would show. */
+  readonly unsure?: boolean;
   read(options?: { skipUnchanged: boolean }): Promise<Snapshot>;
   /** Enough of a read to change upstreams after it. */
   readUpstreams(): Promise<ApisixObject[]>;
   /** Returns the changes that it refused. With `fills`, the pod lacks nothing once it has taken them, if there are any. */
   write(changes: Change[], held: Held, fills?: boolean): Promise<Map<Change, Refusal>>;
-  /** A cheap look, made every second or two. False means that it no longer holds what was last read and written. */
-  probe(): Promise<boolean>;
+  /**
+   * A cheap look, made every second or two. False means that it no longer holds what was last read and written. At a
+   * resync it is `thorough`, and may cost more.
+   */
+  probe(options?: { thorough: boolean }): Promise<boolean>;
   /** Whether `stored`, as read, is what writing `wanted` would leave. */
   matches(wanted: ApisixObject, stored: Body): boolean;
 }

@@ -58,6 +58,8 @@ export function unusable(answer: Answer, what: string): Error {
 export class Transport {
   /** Without credentials, so that it can be shown. */
   readonly url: string;
+  /** While this stays the same and calls succeed, the server has not restarted, unless a proxy hides that. */
+  connectionsMade = 0;
   private readonly origin: string;
   private readonly base: string;
   // Requests wait here and not in the pool, so that none is tied to a pool that is retired meanwhile.
@@ -154,6 +156,7 @@ export class Transport {
       keepAliveMaxTimeout: IDLE_MS,
       connect: { ...tlsOptions({ ca, cert, key, serverName, insecure }), timeout: CONNECT_MS },
     });
+    pool.on('connect', () => this.connectionsMade++);
     this.current = { pool, material };
     return pool;
   }

@@ -15,6 +15,7 @@ export class Resync {
   dueAt: number;
   /** The keys written since the last read began. */
   private written = new Set<string>();
+  private thorough = false;
 
   constructor(
     private readonly client: AdminClient,
@@ -31,8 +32,14 @@ export class Resync {
   }
 
   wrote(keys: string[]): void {
-    const { sharedStore, wholeDocument } = this.client.traits;
-    if (sharedStore || wholeDocument) for (const key of keys) this.written.add(key);
+    if (this.client.traits.sharedStore) for (const key of keys) this.written.add(key);
+  }
+
+  /** The first probe of each interval is thorough. */
+  probe(): Promise<boolean> {
+    const { thorough } = this;
+    this.thorough = false;
+    return this.client.probe({ thorough });
   }
 
   /** Call between two batches. Throws if the read failed. */
@@ -47,9 +54,12 @@ export class Resync {
       this.dueAt = Math.max(this.dueAt, performance.now() + periodMs / 2);
     } else if (state.is === 'waiting' && performance.now() >= this.dueAt) {
       if (client.traits.sharedStore) void this.read();
-      // A digest shows every outside edit, but not that the gateway restarted just before a push of some sections.
-      else if (client.traits.wholeDocument && this.written.size > 0 && reconciler.backlog.due === 0) return 'startOver';
-      else reconciler.retryFailed();
+      else if (client.unsure && reconciler.backlog.due === 0) return 'startOver';
+      else {
+        // A pod's own store need not be read, as a thorough probe shows every outside edit.
+        this.thorough = true;
+        reconciler.retryFailed();
+      }
       this.dueAt = performance.now() + periodMs;
     }
     return undefined;

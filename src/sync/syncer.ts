@@ -165,7 +165,7 @@ export class Syncer {
       // A write to a pod's own store shows as much as a probe.
       if (!sharedStore && written.length > 0) probeAt = Math.max(probeAt, this.lastProgress + PROBE_MS / 2);
       else if (resync.state.is === 'waiting' && performance.now() >= probeAt) {
-        if (!(await client.probe())) throw new StaleError();
+        if (!(await resync.probe())) throw new StaleError();
         probeAt = performance.now() + (sharedStore ? ETCD_PROBE_MS : PROBE_MS);
       }
       this.failures = 0;

@@ -17,6 +17,8 @@ export interface Apisix extends Gateway {
   etcd?: Etcd;
   /** Signals nginx's master process: SIGHUP reloads. */
   signal(signal: NodeJS.Signals): void;
+  /** That of the master process, while it runs. */
+  pid(): number | undefined;
 }
 
 /** The installed APISIX with one worker, a private prefix and, in etcd mode, an etcd of its own. */
@@ -58,6 +60,7 @@ export async function startApisix(options: GatewayOptions = {}): Promise<Apisix>
     restart: () => apisix.stop().then(apisix.start),
     freeze: () => nginx.freeze(),
     thaw: () => nginx.thaw(),
+    pid: () => nginx.pid,
     signal: (signal) => void (nginx.pid && process.kill(nginx.pid, signal)),
     log: () => nginx.log() + (existsSync(errorLog) ? readFileSync(errorLog, 'utf8').replace(HARMLESS, '') : ''),
     async close() {

@@ -101,6 +101,14 @@ describe.each([
       expect(await call('PUT', path, body)).toMatchObject(refused(message));
     });
 
+    test('shows the objects whose ids start with one that is absent', async () => {
+      await put('upstreams/start-1', upstream);
+      const { key, value, modifiedIndex } = (await call('GET', 'upstreams/start-1')).json;
+      const kvs = [{ key, value, mod_revision: String(modifiedIndex) }];
+      expect(await call('GET', 'upstreams/start')).toMatchObject({ status: 404, json: { kvs } });
+      expect((await call('GET', 'upstreams/start-2')).json).toEqual({ message: 'Key not found' });
+    });
+
     test('keeps what is referred to, unless forced', async () => {
       const split = { 'traffic-split': { rules: [{ weighted_upstreams: [{ upstream_id: 'split' }] }] } };
       await put('plugin_configs/held', { plugins: {} });
@@ -287,6 +295,77 @@ describe.each([
         await lose();
         expect(await stored()).toMatchObject({ routes_conf_version: 0 });
       }
+    });
+  });
+
+  describe('with the module', () => {
+    useGateway({
+      mode: 'module',
+      config: { nginx_config: { meta: { lua_shared_dict: { 'standalone-config': '1m' } } } },
+    });
+    const ask = (method: string, query = '', body?: object, headers = {}) =>
+      gateway.admin.call(method, `configs${query}`, body, { 'x-module-protocol': '1', ...headers });
+    const state = async () => {
+      const { headers } = await ask('HEAD');
+      return { sequence: headers['x-sequence'], filled: headers['x-filled'] };
+    };
+    const write = async (batch: object, sequence?: unknown) =>
+      ask('PUT', '', batch, { 'x-sequence': sequence ?? (await state()).sequence });
+    const ids = async () => (await ask('GET', '?type=routes')).json.objects.map(({ id }: any) => id).sort();
+    const route = (id: string, plugins = {}) => ({ type: 'routes', id, body: { uri: '/', plugins } });
+    const sized = (id: string, bytes: number) => route(id, { 'response-rewrite': { body: '-'.repeat(bytes) } });
+
+    test('says so to any client, and starts unfilled with no digest', async () => {
+      const { headers } = await call('HEAD', 'configs');
+      expect([headers['x-module-protocol'], headers['x-digest'], (await state()).filled]).toEqual([
+        '1',
+        undefined,
+        'false',
+      ]);
+    });
+
+    test('names a bad change and takes the rest, or if the batch is atomic nothing, and is not filled by that', async () => {
+      const changes = [route('good'), route('bad', { nope: {} })];
+      const answer = {
+        status: 200,
+        json: { refused: [{ index: 1, reason: 'invalid', message: 'unknown plugin [nope]' }] },
+      };
+      const before = await state();
+      expect(await write({ changes, atomic: true, filled: true })).toMatchObject(answer);
+      expect([await state(), await ids()]).toEqual([before, []]);
+      expect(await write({ changes })).toMatchObject(answer);
+      expect([(await state()).filled, await ids()]).toEqual(['false', ['good']]);
+      expect((await write({ changes: [] }, before.sequence)).status).toBe(409);
+      expect((await write({ changes: [], filled: true })).headers['x-filled']).toBe('true');
+    });
+
+    test('shows each protocol what the other wrote', async () => {
+      expect(await gateway.admin.list('routes')).toEqual([{ id: 'good', uri: '/', plugins: {} }]);
+      const before = await state();
+      const routes = [{ id: 'pushed', uri: '/', plugins: {} }];
+      const { headers } = await gateway.admin.call('PUT', 'configs', { routes }, { 'x-digest': 'stock' });
+      expect([await ids(), (await write({ changes: [] }, before.sequence)).status]).toEqual([['pushed'], 409]);
+      await write({ changes: [route('delta')] });
+      expect((await call('HEAD', 'configs')).headers['x-digest']).not.toBe(headers['x-digest']);
+    });
+
+    test('refuses what does not fit, and has a reserve for what asks for it', async () => {
+      let count = 0;
+      const refusalOf = async (change: object) => (await write({ changes: [change] })).json.refused[0]?.reason;
+      await eventually(() => refusalOf(sized(`large${count++}`, 10_000)), { intervalMs: 0 });
+      expect(await refusalOf(sized('last', 10_000))).toBe('full');
+      expect(await refusalOf({ ...sized('last', 10_000), reserve: true })).toBeUndefined();
+    });
+
+    test('loses all to a restart, and repeats no sequence', async () => {
+      await gateway.restart();
+      const first = await state();
+      await gateway.restart();
+      expect([first.filled, await ids(), (await write({ changes: [] }, first.sequence)).status]).toEqual([
+        'false',
+        [],
+        409,
+      ]);
     });
   });
 });

@@ -1,9 +1,12 @@
 // What the sync relies on in a `Gateway`, asked of every kind of gateway.
-import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
+import { StaleError } from '../../src/apisix/admin-client.ts';
+import { connect } from '../../src/apisix/connect.ts';
+import { Transport } from '../../src/apisix/transport.ts';
 import { type Gateway, startGateway } from '../cluster/gateway.ts';
 import { writeByHand } from '../model/gateway-state.ts';
 import { openClient, put, remove } from './support/gateway-client.ts';
-import { eventually, makeCertificate, needsApisix } from './support/index.ts';
+import { AdminProxy, eventually, makeCertificate, needsApisix } from './support/index.ts';
 import { startOlderApisix } from './support/older-apisix.ts';
 
 const [first, second] = [await makeCertificate(['a.test']), await makeCertificate(['a.test'])];
@@ -181,4 +184,57 @@ test('with etcd, all credentials take one request, or one for each consumer if t
   expect([await read(), await read()]).toEqual([2, 2]);
   front.lacks = 'credentials';
   expect(await read()).toBe(2 + 3);
+});
+
+test('with etcd, a long list is read in slices, and whole only when another writer was at work', async () => {
+  const site = await startGateway({ mode: 'etcd' });
+  const proxy = await AdminProxy.start(site.adminUrl);
+  onTestFinished(async () => void (await Promise.all([proxy.close(), site.close()])));
+  const { gateway, write } = await openClient(proxy.url, { key: () => site.adminKey });
+  const secret = (key: string) => ({ uris: ['/'], plugins: { csrf: { key } } });
+  await write(...Array.from({ length: 1010 }, (_, n) => put('routes', `r${n}_main`, { uris: ['/'], plugins: {} })));
+  await gateway.read();
+  const resync = async () => {
+    proxy.forget();
+    const { objects, unchanged = [] } = await gateway.read({ skipUnchanged: true });
+    const changed = Object.fromEntries(objects.map(({ id, body }) => [id, body]));
+    return {
+      changed,
+      count: objects.length + unchanged.length,
+      whole: proxy.calls.some(({ path }) => path === 'routes'),
+    };
+  };
+  expect(await resync()).toEqual({ changed: {}, count: 1010, whole: false });
+  await write(put('routes', 'r1_main', secret('ours')), put('routes', 'new', route({})), remove('routes', 'r2_main'));
+  expect(await resync()).toEqual({ changed: { r1_main: secret('ours'), new: route({}) }, count: 1010, whole: false });
+  for (const [id, body, count] of [
+    ['r3_main', route({}), 1010],
+    ['by-hand', route({}), 1011],
+    ['r_odd', route({}), 1012],
+    ['r4_main', undefined, 1011],
+  ] as const) {
+    await writeByHand(site, `routes/${id}`, body);
+    expect(await resync()).toMatchObject({ changed: body ? { [id]: body } : {}, count, whole: true });
+  }
+});
+
+test('with the module, a read has every page, and one beside another writer cannot be built on', async () => {
+  const site = await startGateway({ mode: 'module' });
+  onTestFinished(site.close);
+  const access = { key: () => site.adminKey };
+  const other = await openClient(site.adminUrl, access);
+  await other.write(...Array.from({ length: 1100 }, (_, n) => put('routes', `r${n}`, route({}))));
+  const transport = new Transport(site.adminUrl, access);
+  onTestFinished(() => transport.close());
+  const client = await connect(transport);
+  expect([(await client.read()).objects.length, await client.probe()]).toEqual([1100, true]);
+
+  let edits = 0;
+  const call = transport.call.bind(transport);
+  vi.spyOn(transport, 'call').mockImplementation(async (...request) => {
+    if (request[1].includes('after')) await other.write(put('routes', `r${1099 - edits++}`, route({ max_age: 1 })));
+    return call(...request);
+  });
+  expect([(await client.read()).objects.length, await client.probe()]).toEqual([1100, false]);
+  await expect(client.write([remove('routes', 'r0')], () => [])).rejects.toThrow(StaleError);
 });

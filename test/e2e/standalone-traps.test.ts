@@ -3,7 +3,7 @@ import { afterAll, beforeEach, expect, test } from 'vitest';
 import { StaleError } from '../../src/apisix/admin-client.ts';
 import { startGateway } from '../cluster/gateway.ts';
 import { openClient, put, remove } from './support/gateway-client.ts';
-import { eventually, needsApisix, requestThrough, startEcho, tcpExchange } from './support/index.ts';
+import { AdminProxy, eventually, needsApisix, requestThrough, startEcho, tcpExchange } from './support/index.ts';
 import { startOlderApisix } from './support/older-apisix.ts';
 
 const site = await startGateway({ mode: 'standalone', stream: true });
@@ -128,6 +128,38 @@ test('the stream proxy gets the second of two pushes within a second, from the n
   const digest = (await stored())['X-Digest'];
   await gateway.probe();
   expect((await stored())['X-Digest']).toBe(digest);
+});
+
+test('a pod that restarts behind a proxy, between the look and the push, stores nothing', async ({
+  onTestFinished,
+}) => {
+  const proxy = await AdminProxy.start(site.adminUrl);
+  onTestFinished(() => proxy.close());
+  const { gateway, write } = await openClient(proxy.url, access);
+  await write(saying('a', 'a'), upstream(1));
+  expect(gateway.unsure).toBe(false);
+  proxy.beforeWrite(site.restart);
+  await expect(write(upstream(2))).rejects.toThrow(StaleError);
+  expect(await stored()).not.toHaveProperty('X-Digest');
+});
+
+test('a push that such a pod would have taken asks for a read', async () => {
+  const { gateway, write } = await open();
+  await write(put('services', 'any', { plugins: {} }));
+  expect(gateway.unsure).toBe(true);
+  await gateway.read();
+  expect(gateway.unsure).toBe(false);
+});
+
+test('a large document is looked at only by a thorough probe, and after a restart', async () => {
+  const { gateway, write } = await open();
+  await write(saying('large', 'x'.repeat(200_000)));
+  await pushByHand({});
+  expect([await gateway.probe(), await gateway.probe({ thorough: true })]).toEqual([true, false]);
+  await gateway.read();
+  await write(saying('large', 'x'.repeat(200_000)));
+  await site.restart();
+  expect(await gateway.probe()).toBe(false);
 });
 
 test('a release that cannot say what it refuses is not written to', async ({ onTestFinished }) => {

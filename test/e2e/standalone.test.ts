@@ -3,13 +3,14 @@ import type { Gateway } from '../cluster/gateway.ts';
 import { app, eventually, needsApisix, requestThrough, send, useWorld, VACANT_LABEL } from './support/index.ts';
 import { consumer, manifest, plugin, route } from './support/manifests.ts';
 
+const MODES = ['standalone', 'module'] as const;
 const KEY = 'standalone-key';
 const names = async (gateway: Gateway) => (await gateway.admin.list('routes')).map(({ name }) => name).sort();
 const nodesIn = async (gateway: Gateway) => (await gateway.admin.list('upstreams'))[0].nodes.length;
 const statusAt = async (gateway: Gateway, name: string) =>
   (await requestThrough(gateway, `http://${name}.test/`)).status;
 
-describe('pods found by --admin-service', () => {
+describe.each(MODES)('%s pods found by --admin-service', (mode) => {
   const args = ['--admin-service', 'gateway:admin'];
   const world = useWorld({ gateway: false, operator: false });
   const start = () => world.startOperator({ args, adminUrl: '', env: { APISIX_ADMIN_KEY: KEY } });
@@ -22,7 +23,7 @@ describe('pods found by --admin-service', () => {
     await world.apply(...app('gateway', { replicas, ports, labels: { [VACANT_LABEL]: 'true' } }));
     const isNew = ({ address }: { address: string }) => gateways.every((gateway) => gateway.address !== address);
     const { address } = await eventually(() => world.cluster.pods({ app: 'gateway' }).find(isNew));
-    return world.startGateway({ mode: 'standalone', address, adminKey: KEY });
+    return world.startGateway({ mode, address, adminKey: KEY });
   }
 
   beforeAll(async () => {
@@ -62,6 +63,10 @@ describe('pods found by --admin-service', () => {
     const startedAt = performance.now();
     const first = await eventually(
       async () => {
+        if (mode === 'module') {
+          const { headers } = await pod.admin.call('HEAD', 'configs', undefined, { 'x-module-protocol': '1' });
+          if (headers['x-filled'] !== 'true') return false;
+        }
         const { json } = await pod.admin.call('GET', 'configs');
         return 'X-Digest' in json && json;
       },
@@ -88,8 +93,8 @@ describe('pods found by --admin-service', () => {
   });
 });
 
-describe('gateways named by --admin-url', () => {
-  const world = useWorld({ gateway: { mode: 'standalone' }, operator: false });
+describe.each(MODES)('%s gateways named by --admin-url', (mode) => {
+  const world = useWorld({ gateway: { mode }, operator: false });
   const stored = async () => (await world.gateway.admin.call('GET', 'configs')).json;
   let second: Gateway;
   const start = (...args: string[]) =>
@@ -99,7 +104,7 @@ describe('gateways named by --admin-url', () => {
     });
 
   beforeAll(async () => {
-    second = await world.startGateway({ mode: 'standalone' });
+    second = await world.startGateway({ mode });
     await start();
   });
 
@@ -118,8 +123,12 @@ describe('gateways named by --admin-url', () => {
     world.adminProxy.forget();
     await world.deploy('web', { replicas: 2 });
     for (const gateway of world.gateways) await expect.poll(() => nodesIn(gateway)).toBe(2);
-    const sent = world.adminProxy.writes().flatMap(({ body }) => Object.keys(body));
-    expect(new Set(sent.filter((key) => !key.endsWith('_conf_version')))).toEqual(new Set(['upstreams']));
+    const sent = world.adminProxy
+      .writes()
+      .flatMap(({ body }) => body.changes?.map(({ type }: any) => type) ?? Object.keys(body));
+    // What stock APISIX gets for `services` it ignores, unless it has restarted.
+    const types = mode === 'module' ? ['upstreams'] : ['upstreams', 'services'];
+    expect(new Set(sent.filter((key) => !key.endsWith('_conf_version')))).toEqual(new Set(types));
     expect(await stored()).toMatchObject({ routes_conf_version, services_conf_version });
   });
 
@@ -150,17 +159,18 @@ describe('gateways named by --admin-url', () => {
     expect(await second.admin.list('global_rules')).toMatchObject([{ plugins: { cors: { max_age: 2 } } }]);
   });
 
-  test('what would not fit is refused on its resource, and the rest goes on', async () => {
-    await world.apply(
-      route('huge', { plugins: [plugin('response-rewrite', { body: 'it does not fit '.repeat(7000) })] }),
-      route('small'),
-    );
-    const { message } = await world.notReady('ApisixRoute', 'huge', 'GatewayRejected');
-    expect(message).toContain('does not fit the 100000 bytes');
-    await world.ready('ApisixRoute', 'small');
-    await world.deploy('web', { replicas: 1 });
-    await expect.poll(() => nodesIn(second)).toBe(1);
-  });
+  if (mode === 'standalone')
+    test('what would not fit is refused on its resource, and the rest goes on', async () => {
+      await world.apply(
+        route('huge', { plugins: [plugin('response-rewrite', { body: 'it does not fit '.repeat(7000) })] }),
+        route('small'),
+      );
+      const { message } = await world.notReady('ApisixRoute', 'huge', 'GatewayRejected');
+      expect(message).toContain('does not fit the 100000 bytes');
+      await world.ready('ApisixRoute', 'small');
+      await world.deploy('web', { replicas: 1 });
+      await expect.poll(() => nodesIn(second)).toBe(1);
+    });
 
   test('a foreign writer is reported; its objects stay, its versions are passed, and ours come back', async () => {
     const secrets = [{ id: 'vault/1', uri: 'http://127.0.0.1:1', prefix: 'kv', token: 't' }];
@@ -187,6 +197,6 @@ describe('gateways named by --admin-url', () => {
     expect(await names(world.gateway)).toEqual(
       expect.arrayContaining(['default_by-first_main', 'default_by-other_main']),
     );
-    expect(world.adminProxy.writes().map(({ status }) => status)).toEqual([202]);
+    expect(world.adminProxy.writes().map(({ status }) => status)).toEqual([mode === 'module' ? 200 : 202]);
   });
 });

@@ -1,5 +1,6 @@
 import { describe, expect, test, vi } from 'vitest';
 import { STUCK_MS } from '../../src/operator/operator.ts';
+import { eventually } from '../cluster/eventually.ts';
 import { endpoints, manifest, plugin, route } from '../e2e/support/manifests.ts';
 import { secret } from '../e2e/support/objects.ts';
 import { FOREIGN } from './edits.ts';
@@ -116,19 +117,27 @@ test('a write that lands after it was given up is undone long before the next re
   await poll(async () => hostsOf(await held(WEB))).toEqual(['10.244.200.2']);
 });
 
-test('a standalone gateway that restarts just before a push of upstreams alone gets the rest at the resync', async () => {
-  const { rig, gateway, proxy, sync, held } = await scenario([{ mode: 'standalone' }], { resyncSeconds: 1 });
+test.each(['standalone', 'module'] as const)(
+  'in %s mode, a pod that restarts just before a write of upstreams alone does not take it, and gets all',
+  async (mode) => {
+    const { gateway, proxy, sync, held } = await scenario([{ mode }]);
+    await sync(route('shop'));
+    proxy.forget();
+    proxy.beforeWrite(gateway.restart);
+    await sync(endpoints('web', ['10.244.200.2']));
+    await poll(() => held(SHOP)).toBeDefined();
+    const taken = await eventually(() => proxy.writes().find((call) => call.taken));
+    expect(JSON.stringify(taken.body)).toContain('shop.test');
+  },
+);
+
+test('a resync does not read the document of a stock pod, even after a push', async () => {
+  const { proxy, sync } = await scenario([{ mode: 'standalone' }], { resyncSeconds: 0.05 });
   await sync(route('shop'));
-  const restarted = proxy.afterWrite(1, async () => {
-    const [{ body }] = proxy.writes().slice(-1) as [any];
-    const { headers } = await gateway.admin.call('HEAD', 'configs');
-    await gateway.restart();
-    await gateway.admin.call('PUT', 'configs', body, { 'x-digest': String(headers['x-digest']) });
-    expect(await held(SHOP)).toBeUndefined();
-  });
-  rig.apply(endpoints('web', ['10.244.200.2']));
-  await restarted;
-  await poll(() => held(SHOP)).toBeDefined();
+  proxy.forget();
+  await sync(endpoints('web', ['10.244.200.2']));
+  await poll(() => proxy.calls.filter(({ method }) => method === 'HEAD').length).toBeGreaterThan(2);
+  expect(proxy.calls.filter(({ method }) => method === 'GET')).toEqual([]);
 });
 
 test('a loop that has stopped fails liveness, and one that keeps failing does not', async () => {

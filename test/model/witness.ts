@@ -65,7 +65,7 @@ export class Witness {
         return false;
       proxy.forget();
       this.#state = await readState(gateway);
-      const document = gateway.mode === 'standalone' ? (await gateway.admin.call('GET', 'configs')).json : {};
+      const document = gateway.mode !== 'etcd' ? (await gateway.admin.call('GET', 'configs')).json : {};
       this.#versions = new Map(TYPES.map((type) => [type, document[`${type}_conf_version`]]));
       return proxy.writes().length === 0;
     });

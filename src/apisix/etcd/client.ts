@@ -1,5 +1,5 @@
 import pLimit from 'p-limit';
-import type { JsonObject } from '../../lib/json.ts';
+import { asObject, type JsonObject } from '../../lib/json.ts';
 import {
   type AdminClient,
   type Change,
@@ -12,9 +12,10 @@ import { type ApisixObject, type Body, OBJECT_TYPES, type ObjectType, objectKey 
 import { redact } from '../redact.ts';
 import { lackOf, statedRelease } from '../release.ts';
 import { type Answer, CONNECTIONS, jsonOf, type Transport, unusable } from '../transport.ts';
-import { credentialsIn, entriesIn, isStreamOff, objectOf } from './list-entries.ts';
+import { credentialsIn, entriesIn, idOf, isStreamOff, objectOf } from './list-entries.ts';
 import { type Listing, Listings } from './listings.ts';
 import { Sentinels } from './sentinels.ts';
+import { LONG_LIST, Slices } from './slices.ts';
 import { StoredForm } from './stored-form.ts';
 
 // Just under the 1.5 MiB that etcd takes.
@@ -40,6 +41,7 @@ export class EtcdClient implements AdminClient {
   private readonly form: StoredForm;
   private readonly sentinels = new Sentinels();
   private readonly listings = new Listings();
+  private readonly slices: Slices;
   private streamProxy = true;
 
   constructor(
@@ -47,6 +49,7 @@ export class EtcdClient implements AdminClient {
     private readonly release: number,
   ) {
     this.form = new StoredForm(release);
+    this.slices = new Slices(transport);
   }
 
   async read(options?: { skipUnchanged: boolean }): Promise<Snapshot> {
@@ -74,6 +77,7 @@ export class EtcdClient implements AdminClient {
     const unsent = changes.values();
     const sendInTurn = async (): Promise<void> => {
       for (const change of unsent) {
+        this.listings.wrote(change.type, change.id);
         try {
           const refusal = outages.length === 0 && (await this.apply(change));
           if (refusal) refusals.set(change, refusal);
@@ -112,10 +116,27 @@ export class EtcdClient implements AdminClient {
   }
 
   private async listChanged(type: ObjectType, skipUnchanged: boolean): Promise<Listing> {
-    const sortOut = this.listings.begin(type, skipUnchanged);
+    const { sortOut, ...expectation } = this.listings.begin(type, skipUnchanged);
+    // The list of consumers is needed for their credentials.
+    const isLong = expectation.ids.length > LONG_LIST && type !== 'consumers';
+    const sliced = isLong && (await this.slices.read(type, expectation));
+    if (sliced) return this.decrypted(type, sortOut(sliced));
     const answer = await this.transport.call('GET', type, { slow: true });
     if (type === 'stream_routes') this.streamProxy = !isStreamOff(answer);
     return sortOut(entriesIn(answer, type));
+  }
+
+  /** Asks again, by its id, for each entry of a slice that may have secrets. */
+  private async decrypted(type: ObjectType, { entries, unchanged }: Listing): Promise<Listing> {
+    const shown: JsonObject[] = [];
+    for (const entry of entries) {
+      if (type !== 'ssls' && !asObject(entry.value).plugins) shown.push(entry);
+      else {
+        const answer = await this.get(pathOf({ type, id: idOf(entry) }));
+        if (answer) shown.push(jsonOf(answer));
+      }
+    }
+    return { entries: shown, unchanged };
   }
 
   private async readType(type: ObjectType, skipUnchanged: boolean): Promise<Omit<Required<Snapshot>, 'abilities'>> {

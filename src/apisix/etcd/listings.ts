@@ -8,6 +8,14 @@ export interface Listing {
   unchanged: { type: ObjectType; id: string }[];
 }
 
+/** What a list should be, if nobody else has written since the last one. */
+export interface Expectation {
+  /** Those that were listed, or written since. None, if there is no earlier list to go by. */
+  ids: string[];
+  /** `revision` is undefined for an object that is absent. */
+  expects(id: string, revision: number | undefined): boolean;
+}
+
 /** The length shows a change that is no write, such as a secret that APISIX can no longer decrypt. */
 function stampOf({ modifiedIndex, value }: JsonObject): string | undefined {
   return typeof modifiedIndex === 'number' ? `${modifiedIndex} ${JSON.stringify(value).length}` : undefined;
@@ -21,17 +29,21 @@ export class Listings {
   private readonly stamps = new Map<ObjectType, Map<string, string | undefined>>();
   private readonly written = new Map<ObjectType, Set<string>>();
 
-  /** Call when a write has ended. If a restore of etcd takes it back, the old revision must not pass for unchanged. */
+  /** Call when a write begins, and when it has ended. If a restore of etcd takes it back, the old revision must not pass for unchanged. */
   wrote(type: ObjectType, id: string): void {
     this.written.get(type)?.add(id);
   }
 
-  /** Call before asking for the list, and give its entries to the result. */
-  begin(type: ObjectType, skipUnchanged: boolean): (entries: JsonObject[]) => Listing {
+  /** Call before asking for the list, and give its entries to `sortOut`. */
+  begin(type: ObjectType, skipUnchanged: boolean): Expectation & { sortOut(entries: JsonObject[]): Listing } {
     const [before, written] = [skipUnchanged ? this.stamps.get(type) : undefined, this.written.get(type)];
+    const writing = new Set<string>();
     this.stamps.delete(type);
-    this.written.set(type, new Set());
-    return (entries) => {
+    this.written.set(type, writing);
+    const ids = before ? [...new Set([...before.keys(), ...(written ?? [])])] : [];
+    const expects = (id: string, revision: number | undefined): boolean =>
+      written?.has(id) || writing.has(id) || before?.get(id)?.split(' ')[0] === revision?.toString();
+    const sortOut = (entries: JsonObject[]): Listing => {
       const stamps = new Map<string, string | undefined>();
       const listing: Listing = { entries: [], unchanged: [] };
       for (const entry of entries) {
@@ -43,5 +55,6 @@ export class Listings {
       this.stamps.set(type, stamps);
       return listing;
     };
+    return { ids, expects, sortOut };
   }
 }

@@ -18,7 +18,7 @@ import { batchJson, hasModule, MODULE_HEADERS, objectsIn, refusalsIn } from './p
 
 // A worker applies a batch without a pause, at about 0.04 ms an object. A pod that is not filled has no traffic yet.
 const LIVE_BATCH = 50;
-const FILL_BATCH = 1000;
+const FILL_BATCH = 500;
 const READ_PASSES = 3;
 /** What stock APISIX answers to our requests, with etcd or without. */
 const STOCK_STATUSES = [200, 400, 404];

@@ -17,7 +17,7 @@ export function storedSize(json: string): number {
   return Buffer.byteLength(json) + MOST_GROWTH * (json.match(GROWS_WHEN_STORED)?.length ?? 0);
 }
 
-const total = (sizes: Sizes): number => [...sizes.values()].reduce((sum, size) => sum + size, 0);
+export const total = (sizes: Sizes): number => [...sizes.values()].reduce((sum, size) => sum + size, 0);
 const withoutUpstreams = (sizes: Sizes): number => total(sizes) - (sizes.get('upstreams') ?? 0);
 
 function largest(writes: Item[], bytes: number): Item[] {

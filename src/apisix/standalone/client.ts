@@ -12,13 +12,16 @@ import {
 import { entriesOf, nextVersion, SECTIONS, sameInDocument, sectionOf, withNulls } from '../document.ts';
 import { hasModule } from '../module/protocol.ts';
 import type { ApisixObject, Body } from '../objects.ts';
-import { STANDALONE_TOO_OLD } from '../release.ts';
+import { STANDALONE_TOO_OLD, statedRelease } from '../release.ts';
 import { type Answer, jsonOf, type Transport, unusable } from '../transport.ts';
 import { blame } from './blame.ts';
-import { overflow, type Sizes, storedSize } from './capacity.ts';
+import { overflow, type Sizes, storedSize, total } from './capacity.ts';
 import { type EncodedSection, Entries } from './entries.ts';
+import { hasTripped, NEWEST_WITH_TRIPWIRE, TRIPWIRE, TRIPWIRE_SECTION } from './tripwire.ts';
 
 const VERSION_SUFFIX = '_conf_version';
+// For a HEAD a worker decodes the whole document, which at this size takes it about 3 ms.
+const SMALL_DOCUMENT = 100_000;
 
 function documentOf(versions: Map<string, number>, sections: Map<string, EncodedSection>): Buffer {
   const head = [...versions].map(([name, number]) => `"${name}${VERSION_SUFFIX}":${number}`).join();
@@ -33,6 +36,8 @@ export class StandaloneClient implements AdminClient {
   readonly traits: Traits = { sharedStore: false, atomic: true, wholeDocument: true };
   // The first push makes a pod ready, so it must have everything.
   readonly batchSize = Number.POSITIVE_INFINITY;
+  unsure = false;
+  private release?: number;
   private digest?: string;
   private lastModified?: string;
   /** By section, those that we never write included. */
@@ -40,6 +45,8 @@ export class StandaloneClient implements AdminClient {
   private sizes: Sizes = new Map();
   private readonly entries = new Entries();
   private streaming = false;
+  /** How many connections had been made when the digest was last seen. */
+  private connections = 0;
 
   constructor(
     private readonly transport: Transport,
@@ -62,6 +69,8 @@ export class StandaloneClient implements AdminClient {
       [...this.versions.keys()].map((name) => [name, storedSize(JSON.stringify(document[name] ?? []))]),
     );
     this.noteHeaders(answer);
+    this.release = statedRelease(answer);
+    this.unsure = false;
     const objects = entriesOf(document);
     if (!this.digest && objects.length > 0) throw new Error(STANDALONE_TOO_OLD);
     this.entries.clear();
@@ -98,8 +107,9 @@ export class StandaloneClient implements AdminClient {
     return new Map();
   }
 
-  async probe(): Promise<boolean> {
-    if (!(await this.unchanged())) return false;
+  async probe(options?: { thorough: boolean }): Promise<boolean> {
+    const spared = !options?.thorough && total(this.sizes) > SMALL_DOCUMENT && (await this.stillConnected());
+    if (!spared && !(await this.unchanged())) return false;
     if (this.streamBehind) await this.push(new Map(), 0, this.streaming);
     return true;
   }
@@ -116,23 +126,34 @@ export class StandaloneClient implements AdminClient {
     return this.digest?.endsWith(`@${this.lastModified}`) ?? false;
   }
 
+  /** A restart ends every connection, and any page that does not exist shows that at no cost. */
+  private async stillConnected(): Promise<boolean> {
+    const { status } = await this.transport.call('GET', 'plugins/list');
+    return status === 404 && this.transport.connectionsMade === this.connections;
+  }
+
   private async unchanged(): Promise<boolean> {
     const answer = await this.transport.call('HEAD', 'configs');
     if (answer.status !== 200) throw unusable(answer, 'a look at the configuration');
-    return answer.headers['x-digest'] === this.digest && !hasModule(answer);
+    if (answer.headers['x-digest'] !== this.digest || hasModule(answer)) return false;
+    this.connections = this.transport.connectionsMade;
+    return true;
   }
 
   /** False if the gateway refuses the content. */
   private async push(sections: Map<string, EncodedSection>, version: number, streaming: boolean): Promise<boolean> {
-    // A gateway that has restarted would take the sections left out as empty, and call itself ready.
+    // Nothing else shows that another writer has changed a section that we are about to replace.
     if (!(await this.unchanged())) throw new StaleError();
     const versions = new Map([...this.versions].map(([name, known]) => [name, sections.has(name) ? version : known]));
     const concernsStream = streaming || this.streaming || this.streamBehind;
     const digest = concernsStream ? `${randomUUID()}@${this.lastModified ?? 0}` : randomUUID();
-    const call = { body: documentOf(versions, sections), headers: { 'x-digest': digest }, slow: true, once: true };
+    const wired = this.canWire(sections);
+    const sent = wired ? new Map(sections).set(TRIPWIRE_SECTION, { parts: [TRIPWIRE], size: 0 }) : sections;
+    const call = { body: documentOf(versions, sent), headers: { 'x-digest': digest }, slow: true, once: true };
     const answer = await this.transport.call('PUT', 'configs', call);
     if (answer.status === 400 && /^\w+_conf_version must be/.test(String(jsonOf(answer).error_msg)))
       throw new StaleError();
+    if (wired && hasTripped(answer)) throw new StaleError();
     if (answer.status === 500 && answer.text.includes('no memory')) {
       throw new Error(
         'the configuration does not fit the gateway; lower --standalone-capacity to its standalone-config size',
@@ -141,12 +162,20 @@ export class StandaloneClient implements AdminClient {
     if (answer.status === 400 || answer.status === 500) return false;
     if (answer.status !== 202) throw unusable(answer, 'a push');
     if (!answer.headers['x-digest']) throw new Error(STANDALONE_TOO_OLD);
+    this.unsure ||= this.filled && !wired;
     this.versions = versions;
     this.noteHeaders(answer);
     return true;
   }
 
+  /** The section must be left as it is, at another version than a restarted pod has. */
+  private canWire(sections: Map<string, EncodedSection>): boolean {
+    const isKnown = this.release !== undefined && this.release <= NEWEST_WITH_TRIPWIRE;
+    return isKnown && !sections.has(TRIPWIRE_SECTION) && Boolean(this.versions.get(TRIPWIRE_SECTION));
+  }
+
   private noteHeaders({ headers }: Answer): void {
+    this.connections = this.transport.connectionsMade;
     this.digest = headers['x-digest'] as string | undefined;
     this.lastModified = headers['x-last-modified'] as string | undefined;
   }

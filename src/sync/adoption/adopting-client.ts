@@ -39,6 +39,10 @@ export class AdoptingClient implements AdminClient {
     return this.client.filled;
   }
 
+  get unsure(): boolean | undefined {
+    return this.client.unsure;
+  }
+
   async read(options?: { skipUnchanged: boolean }): Promise<Snapshot> {
     const { rules, written } = this;
     written.clear();
@@ -66,8 +70,8 @@ export class AdoptingClient implements AdminClient {
     return this.client.readUpstreams();
   }
 
-  probe(): Promise<boolean> {
-    return this.client.probe();
+  probe(options?: { thorough: boolean }): Promise<boolean> {
+    return this.client.probe(options);
   }
 
   matches(wanted: ApisixObject, stored: Body): boolean {

@@ -41,7 +41,15 @@ export class EtcdMode {
     }
     if (!name) return this.#list(type, prefix, query);
     const entry = this.store.entries(type).get(prefix + name);
-    return entry ? { status: 200, body: shown(type, entry) } : KEY_NOT_FOUND;
+    return entry ? { status: 200, body: shown(type, entry) } : this.#notFound(type, prefix + name);
+  }
+
+  /** APISIX asks etcd for a prefix, and leaves what it found in its answer. */
+  #notFound(type: string, start: string): Reply {
+    const kvs = [...this.store.entries(type)]
+      .filter(([id]) => id.startsWith(start))
+      .map(([, { key, value, modifiedIndex }]) => ({ key, value, mod_revision: String(modifiedIndex) }));
+    return kvs.length > 0 ? { status: 404, body: { message: 'Key not found', kvs } } : KEY_NOT_FOUND;
   }
 
   #put(type: string, prefix: string, nameInPath: string, body: any): Reply {

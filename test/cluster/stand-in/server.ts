@@ -20,16 +20,15 @@ const bytesOf = (size: string) => Number.parseInt(size, 10) * (/m$/i.test(size) 
 export async function startStandIn(options: GatewayOptions = {}): Promise<Gateway> {
   const site = await planSite(options);
   const { config = {}, stream = false } = options;
+  const delivers = site.mode !== 'etcd' && hasModule(options);
   const features = {
-    plugins: [
-      ...(config.plugins ?? HTTP_PLUGINS),
-      ...(site.mode !== 'etcd' && hasModule(options) ? MODULE_PLUGINS : []),
-    ],
+    plugins: [...(config.plugins ?? HTTP_PLUGINS), ...(delivers ? MODULE_PLUGINS : [])],
     streamPlugins: config.stream_plugins ?? STREAM_PLUGINS,
     stream,
+    module: delivers ? { listenerPorts: config.plugin_attr?.['apisix-operator']?.listener_ports === true } : undefined,
   };
   const capacity = bytesOf(config.nginx_config?.meta?.lua_shared_dict?.['standalone-config'] ?? '10m');
-  const WithoutEtcd = hasModule(options) ? ModuleMode : StandaloneMode;
+  const WithoutEtcd = delivers ? ModuleMode : StandaloneMode;
   const api = site.mode === 'etcd' ? new EtcdMode(features) : new WithoutEtcd(features, capacity);
   const [gatewayGate, etcdGate] = [new Gate(), new Gate()];
   let log = '';

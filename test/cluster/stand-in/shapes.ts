@@ -5,6 +5,8 @@ export interface Features {
   plugins: string[];
   streamPlugins: string[];
   stream: boolean;
+  /** Whether it has the module's fields: `tls.verify` as an object, and those that tie objects to a listener's port. */
+  module?: { listenerPorts: boolean };
 }
 
 const COMMON = 'id name desc labels';
@@ -24,6 +26,7 @@ const FIELDS: Record<string, string> = {
   consumers: 'username desc labels group_id plugins',
 };
 const ALLOWED = new Map(Object.entries(FIELDS).map(([type, names]) => [type, new Set(names.split(/\s+/))]));
+const LISTENER_FIELDS: Record<string, string> = { ssls: 'listener', stream_routes: 'tls' };
 const ROUTE_TARGETS = ['plugins', 'upstream', 'upstream_id', 'service_id', 'script'];
 
 /** Why APISIX would refuse an object on its own. Values inside plugin configs and upstreams are not checked. */
@@ -31,7 +34,7 @@ export function faultOf(type: string, object: any, features: Features): string |
   if (type === 'plugin_metadata') return features.plugins.includes(object.id) ? undefined : 'invalid plugin name';
   const allowed = ALLOWED.get(type);
   if (!allowed) return undefined;
-  const schemaFault = schemaFaultOf(type, object, allowed);
+  const schemaFault = schemaFaultOf(type, object, allowed, features);
   if (schemaFault) return `invalid configuration: ${schemaFault}`;
 
   const plugins = Object.keys(object.plugins ?? {});
@@ -44,9 +47,10 @@ export function faultOf(type: string, object: any, features: Features): string |
   return type === 'ssls' ? certificateFaultOf(object) : undefined;
 }
 
-function schemaFaultOf(type: string, object: any, allowed: Set<string>): string | undefined {
+function schemaFaultOf(type: string, object: any, allowed: Set<string>, { module }: Features): string | undefined {
   const invalid = (field: string) => `property "${field}" validation failed`;
-  const extra = Object.keys(object).find((field) => !allowed.has(field));
+  const added = module?.listenerPorts && LISTENER_FIELDS[type];
+  const extra = Object.keys(object).find((field) => !allowed.has(field) && field !== added);
   if (extra !== undefined) return `additional properties forbidden, found ${extra}`;
   if (type === 'consumers' && !/^[\w-]{1,256}$/.test(object.username ?? '')) return invalid('username');
   if (!/^[\w.-]{1,64}$/.test(object.id ?? 'absent')) return invalid('id');
@@ -59,6 +63,8 @@ function schemaFaultOf(type: string, object: any, allowed: Set<string>): string 
   if (type === 'routes' && !((object.uri || object.uris) && ROUTE_TARGETS.some((field) => field in object))) {
     return 'object matches none of the required';
   }
+  if (type === 'upstreams' && !module && typeof object.tls?.verify === 'object')
+    return `${invalid('tls')}: ${invalid('verify')}: wrong type: expected boolean, got table`;
   const nodes = Array.isArray(object.nodes) ? object.nodes : [];
   if (nodes.some(({ host }: any) => /^[^[].*:|^:/.test(host))) return "IPv6 address must be enclosed with '[' and ']'";
   return undefined;

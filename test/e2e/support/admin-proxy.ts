@@ -34,6 +34,7 @@ export class AdminProxy {
   #listener!: Listener;
   #isCut = false;
   #hookRunning: unknown;
+  #beforeWrite: (() => unknown) | undefined;
   #trap: { writesLeft: number; hook: (call: AdminCall) => unknown } | undefined;
 
   private constructor(target: string) {
@@ -58,10 +59,17 @@ export class AdminProxy {
     return this.calls.filter((call) => isWrite(call) && (type === undefined || call.type === type));
   }
 
+  /** What the gateway took, as `type/id`. A stock push, which names no object, is `configs`. */
+  written(): string[] {
+    const taken = this.calls.filter((call) => call.taken);
+    return taken.flatMap(({ path, body }) => body?.changes?.map(({ type, id }: any) => `${type}/${id}`) ?? path);
+  }
+
   /** Such as `{ upstreams: 1 }`; a type with no write is left out. */
   writeCounts(): Record<string, number> {
     const counts: Record<string, number> = {};
-    for (const { type } of this.writes()) counts[type] = (counts[type] ?? 0) + 1;
+    for (const { type } of this.writes().flatMap((call) => call.body?.changes ?? call))
+      counts[type] = (counts[type] ?? 0) + 1;
     return counts;
   }
 
@@ -74,6 +82,11 @@ export class AdminProxy {
     return new Promise((resolve, reject) => {
       this.#trap = { writesLeft: n, hook: (call) => (async () => hook(call))().then(() => resolve(call), reject) };
     });
+  }
+
+  /** Holds the next write back until the hook has run. */
+  beforeWrite(hook: () => unknown): void {
+    this.#beforeWrite = hook;
   }
 
   /** Ends every connection, and resets new ones. */
@@ -111,6 +124,9 @@ export class AdminProxy {
     const [type = '', , nested] = path.split(/[/?]/);
     const call: AdminCall = { method, path, type: nested === 'credentials' ? nested : type, body: parseJson(text) };
     this.calls.push(call);
+    const hook = isWrite(call) ? this.#beforeWrite : undefined;
+    if (hook) this.#beforeWrite = undefined;
+    await hook?.();
     const options = { method, headers: endToEnd(headers), body: text || undefined, agent: this.#agent, timeout: 0 };
     const answer = await send(this.#target + url, options);
     call.status = answer.status;

@@ -156,11 +156,11 @@ export const SEEDED_TYPES = 'upstreams plugin_configs services routes stream_rou
   ' ',
 );
 
-/** Fills a gateway of either mode. */
+/** Fills a gateway of any mode. */
 export async function seed({ mode, admin }: Gateway, ...sets: Objects[]): Promise<void> {
   const byType = SEEDED_TYPES.map((type) => [type, sets.flatMap((set) => set[type] ?? [])] as const);
   const writes: [string, object][] =
-    mode === 'standalone'
+    mode !== 'etcd'
       ? [['configs', Object.fromEntries(byType)]]
       : byType.flatMap(([type, all]) => all.map((one): [string, object] => [`${type}/${one.id ?? one.username}`, one]));
   for (const [path, body] of writes) {

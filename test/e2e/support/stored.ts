@@ -43,8 +43,9 @@ export function disturbances(proxy: AdminProxy, before: Stored): string[] {
     if (!object) found.add(`${key} was deleted`);
     else if (is !== was) found.add(`${key} was renumbered from ${was} to ${is}`);
   };
-  for (const { method, path, type, body, status = 0 } of proxy.writes()) {
-    if (status >= 300) continue;
+  for (const { method, path, type, body } of proxy.writes().filter(({ taken }) => taken)) {
+    for (const change of body?.changes ?? [])
+      compare(`${change.type === 'credentials' ? 'consumers' : change.type}/${change.id}`, change.body);
     if (type !== 'configs') {
       compare(decodeURIComponent(path.replace(/\?.*/, '')), method === 'DELETE' ? undefined : body);
       continue;
