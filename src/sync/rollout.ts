@@ -1,5 +1,6 @@
 import type { AdminClient } from '../apisix/admin-client.ts';
 import { Move } from './protection/move.ts';
+import { PendingMoves } from './protection/pending-moves.ts';
 import { WriteOrder } from './protection/write-order.ts';
 import { Ranking } from './ranking.ts';
 import { isStoredAs, type Version } from './version.ts';
@@ -11,7 +12,7 @@ export class Rollout {
   private readonly goals = new Map<string, Goal>();
   /** Keys whose move has yet to be worked out. */
   private readonly fresh = new Set<string>();
-  private readonly moves = new Map<string, Move>();
+  private readonly moves = new PendingMoves();
 
   constructor(private readonly view: View) {
     this.ranking = new Ranking(view);
@@ -40,7 +41,7 @@ export class Rollout {
       this.goals.set(key, { hold, outcome: goal.outcome });
       const isMet = isStoredAs(client, hold, live);
       if (isMet) this.moves.delete(key);
-      else this.moves.set(key, new Move(key, live, hold));
+      else this.moves.set(new Move(key, live, hold));
       return isMet;
     });
     this.fresh.clear();
@@ -60,28 +61,32 @@ export class Rollout {
   /** Which of the ready keys to write now, or else a bridge that lets some of them follow. */
   next(ready: ReadonlySet<string>, room: number, atomic: boolean): { keys: string[]; bridge?: Version } {
     const { desired, liveState } = this.view;
-    const moves = [...ready].map((key) => this.moves.get(key) as Move);
-    if (moves.length === 0) return { keys: [] };
+    if (ready.size === 0) return { keys: [] };
     const expected = desired.expected().map((draft) => new Move(draft.key, liveState.get(draft.key), draft));
     const order = new WriteOrder(this.view, this.ranking, this.moves, expected);
 
     // Make before break, unless all can go at once.
-    for (const deleting of atomic && moves.length <= room ? [] : [false, true]) {
+    for (const deleting of atomic && ready.size <= room ? [] : [false, true]) {
       const keys = new Set<string>();
-      for (const move of moves) {
+      for (const key of ready) {
         if (keys.size >= room) break;
-        if (!move.after !== deleting || keys.has(move.key)) continue;
+        const move = this.moveOf(key);
+        if (!move.after !== deleting || keys.has(key)) continue;
         const unit = atomic ? this.withGroup(move, ready) : [move];
-        if (order.isSafeAsOne(unit)) for (const { key } of unit) keys.add(key);
+        if (order.isSafeAsOne(unit)) for (const one of unit) keys.add(one.key);
       }
       if (keys.size > 0) return { keys: [...keys] };
     }
-    const circle = order.safeTogether(moves);
+    const circle = order.safeTogether([...ready].map((key) => this.moveOf(key)));
     if (atomic) return { keys: circle.map(({ key }) => key) };
     const bridge = order.bridge(circle);
     // If the gateway takes no bridge either, to stand still would keep every protection among them out for good.
     const first = bridge ? undefined : (circle.find(({ closed }) => closed.slots.length > 0) ?? circle[0]);
     return { keys: first ? [first.key] : [], bridge };
+  }
+
+  private moveOf(key: string): Move {
+    return this.moves.get(key) as Move;
   }
 
   /** A move, and the others of its group that are ready. */
@@ -91,6 +96,6 @@ export class Rollout {
     if (!group) return [move];
     const wanted = desired.membersOf(group).map(({ version }) => version.key);
     const keys = new Set([move.key, ...wanted, ...liveState.membersOf(group)]);
-    return [...keys].filter((key) => ready.has(key)).map((key) => this.moves.get(key) as Move);
+    return [...keys].filter((key) => ready.has(key)).map((key) => this.moveOf(key));
   }
 }

@@ -8,6 +8,7 @@ import { extraVersion } from './cover.ts';
 import { guardsFor } from './guards.ts';
 import type { Move } from './move.ts';
 import { MoveIndex } from './move-index.ts';
+import type { PendingMoves } from './pending-moves.ts';
 import { isPicked, meet, serves } from './precedence.ts';
 
 // No write may open a request that the manifests protect. It could in two ways: by taking the request before its
@@ -20,16 +21,17 @@ type Others = Pick<MoveIndex, 'find'>;
  * of resources that wait for a Secret.
  */
 export class WriteOrder {
-  private readonly all: MoveIndex;
+  private readonly all: Others;
   private certified?: Set<string>;
 
   constructor(
     private readonly view: View,
     private readonly ranking: Ranking,
-    private readonly moves: ReadonlyMap<string, Move>,
+    private readonly moves: PendingMoves,
     private readonly expected: Move[],
   ) {
-    this.all = new MoveIndex([...moves.values(), ...expected]);
+    const drafts = new MoveIndex(expected);
+    this.all = { find: (part, test) => moves.find(part, test) ?? drafts.find(part, test) };
   }
 
   /** Whether these few, written at once, are safe whichever of the others are written before them. */
@@ -129,7 +131,7 @@ export class WriteOrder {
     const isHeir = (one?: Version): boolean => one !== undefined && move.handsOverTo(one) && overlaps(one, move.lost);
     for (const { after } of this.moves.values()) if (isHeir(after)) return true;
     for (const live of liveState.ofType(isPicked(move.type) ? move.type : 'routes'))
-      if (isHeir(live) && !this.moves.has(live.key)) return true;
+      if (isHeir(live) && !this.moves.get(live.key)) return true;
     return [...exposed.values()].some(isHeir);
   }
 
