@@ -62,17 +62,13 @@ export class KubeClient {
     resource: ApiResource,
     namespace: string | undefined,
     name: string,
-    { metadataOnly, ...limits }: Limits & { metadataOnly?: boolean } = {},
+    { metadataOnly, managedFields, ...limits }: Limits & { metadataOnly?: boolean; managedFields?: boolean } = {},
   ): Promise<T | undefined> {
     if (!isPathSegment(name) || (namespace && !isPathSegment(namespace))) return undefined;
     const path = objectPath(resource, namespace, name);
     try {
-      return await this.#object(resource, {
-        method: 'GET',
-        path,
-        accept: metadataOnly ? METADATA : undefined,
-        ...limits,
-      });
+      const call: Call = { method: 'GET', path, accept: metadataOnly ? METADATA : undefined, ...limits };
+      return await (managedFields ? this.#transport.json<T>(call) : this.#object<T>(resource, call));
     } catch (error) {
       if (hasStatus(error, 404)) return undefined;
       throw error;

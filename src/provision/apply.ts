@@ -46,7 +46,7 @@ function hasStrayPort(wanted: KubeObject, live: KubeObject): boolean {
  */
 export async function applyOwned(client: KubeClient, wanted: OwnedObject, gatewayUid: string): Promise<KubeObject> {
   const resource = OWNED_KINDS[wanted.kind];
-  let live = await client.get(resource, wanted.metadata.namespace, wanted.metadata.name);
+  let live = await client.get(resource, wanted.metadata.namespace, wanted.metadata.name, { managedFields: true });
   if (live && !belongsTo(live, gatewayUid)) throw new NameTaken(wanted);
   if (live && hasStrayPort(wanted, live)) {
     const { resourceVersion } = live.metadata;

@@ -26,8 +26,7 @@ export const idOf = ({ kind, metadata }: KubeObject): string => `${kind}/${metad
 /** Keeps what is read of an object, which is never the spec of a pod. */
 function slim(kind: string, { metadata, spec, status, data }: KubeObject): KubeObject {
   const { clusterIP, type, hostNetwork } = asObject(spec);
-  const kept = { ...metadata, managedFields: undefined };
-  return { kind, metadata: kept, spec: { clusterIP, type, hostNetwork }, status, data };
+  return { kind, metadata, spec: { clusterIP, type, hostNetwork }, status, data };
 }
 
 /** What we have made for Gateways, and the pods that came of it, as watched by our label. */

@@ -18,7 +18,7 @@ const GROUP_VERSIONS: Record<string, string[]> = {
     'ApisixGlobalRule',
     'ApisixClusterConfig',
   ],
-  'apisix.apache.org/v1alpha1': ['ApisixConsumerGroup', 'ApisixProto', 'ApisixModel'],
+  'apisix.apache.org/v1alpha1': ['ApisixConsumerGroup', 'ApisixProto', 'ApisixModel', 'ApisixGatewayParameters'],
   'gateway.networking.k8s.io/v1': [
     'GatewayClass',
     'Gateway',
@@ -41,7 +41,7 @@ export function apiVersionOf(kind: string): string {
 }
 
 function pluralOf(kind: string): string {
-  if (kind === 'Endpoints') return 'endpoints';
+  if (/(Endpoints|Parameters)$/.test(kind)) return kind.toLowerCase();
   return kind
     .toLowerCase()
     .replace(/(?<!a)y$/, 'ie')

@@ -9,7 +9,7 @@ import { CHART } from './support/chart.ts';
 
 const LUA = ['/usr/local/openresty/luajit/bin/luajit', 'lua5.1', 'lua'].find((one) => !spawnSync(one, ['-v']).error);
 const patch = parse(readFileSync(join(CHART, 'files/argocd-cm.yaml'), 'utf8'));
-const script = parse(patch.data['resource.customizations'])['apisix.apache.org/Apisix*']['health.lua'];
+const checks = parse(patch.data['resource.customizations']);
 
 beforeEach(({ skip }) => skip(!LUA, 'needs lua5.1 or the LuaJIT of APISIX'));
 
@@ -19,10 +19,12 @@ function toLua(value: any): string {
   return `{${Object.entries(value).map(([key, item]) => `["${key}"]=${toLua(item)}`)}}`;
 }
 
-async function health(generation: number, status?: object): Promise<string> {
+async function health(generation: number, status?: object, kind = 'ApisixRoute'): Promise<string> {
+  const script =
+    checks[kind.startsWith('Apisix') ? 'apisix.apache.org/Apisix*' : 'gateway.networking.k8s.io/*']['health.lua'];
   // Argo CD withholds most of Lua's libraries from a check.
   const input = `local check = function(obj, string, os, io, math, table)\n${script}\nend
-    local result = check(${toLua({ metadata: { generation }, status })})
+    local result = check(${toLua({ kind, metadata: { generation }, status })})
     io.write(result.status, ": ", result.message)`;
   return (await run(LUA, ['-'], { input })).stdout;
 }
@@ -55,4 +57,25 @@ test.each([
   ['one without its backend', 1, statusFor('BackendNotFound'), /^Degraded: the cure/],
 ])('the health of %s', async (_, generation, status, wanted) => {
   expect(await health(generation, status)).toMatch(wanted);
+});
+
+const said = (type: string, status: string, reason = type) => ({
+  conditions: [{ type, status, reason, message: 'why', observedGeneration: 1 }],
+});
+const programmed = said('Programmed', 'True');
+
+test.each([
+  ['Gateway', 1, { ...programmed, listeners: [said('Conflicted', 'False')] }, /^Healthy/],
+  ['Gateway', 2, programmed, /^Progressing: Waiting/],
+  ['Gateway', 1, said('Programmed', 'False', 'AddressNotAssigned'), /^Progressing: why/],
+  ['Gateway', 1, said('Accepted', 'False', 'InvalidParameters'), /^Degraded: why/],
+  ['Gateway', 1, { ...programmed, listeners: [said('ResolvedRefs', 'False')] }, /^Degraded: why/],
+  ['HTTPRoute', 1, undefined, /^Progressing: Waiting/],
+  ['HTTPRoute', 1, { parents: [said('Accepted', 'True')] }, /^Healthy/],
+  ['HTTPRoute', 1, { parents: [said('Accepted', 'True'), said('PartiallyInvalid', 'True')] }, /^Degraded: why/],
+  ['BackendTLSPolicy', 1, undefined, /^Healthy/],
+  ['ReferenceGrant', 1, undefined, /^Healthy/],
+  ['ApisixGatewayParameters', 1, undefined, /^Healthy/],
+])('the health of a %s of generation %i with %j', async (kind, generation, status, wanted) => {
+  expect(await health(generation, status, kind)).toMatch(wanted);
 });

@@ -3,6 +3,7 @@ import { expect, test } from 'vitest';
 import { parseAllDocuments } from 'yaml';
 import { KINDS } from '../../src/api/kinds.ts';
 import { isResource, ROWS } from '../../src/kinds.ts';
+import { OWNED_KINDS } from '../../src/provision/metadata.ts';
 import { run } from '../cluster/run.ts';
 import { toolPath } from '../cluster/tools.ts';
 import { render } from './support/chart.ts';
@@ -42,6 +43,20 @@ test('the chart grants what the table of kinds needs and no more, and its webhoo
   const named = reviewed.map(({ version, plural, group }) => `${version} ${plural}.${group}`);
   expect(expand(rules, 'apiVersions')).toEqual(expect.arrayContaining(named));
   expect(rules.flatMap(({ resources }) => resources).sort()).toEqual(reviewed.map(({ plural }) => plural).sort());
+});
+
+test('with Gateway API on, it grants its kinds and what a Gateway is made of, and no more', async () => {
+  const objects = await render({ gatewayAPI: { enabled: true } });
+  const made = Object.values(OWNED_KINDS).flatMap(({ plural, group }) =>
+    ['get', 'list', 'watch', 'create', 'patch', 'delete'].map((verb) => `${verb} ${plural}.${group}`),
+  );
+  expect(new Set(granted(objects))).toEqual(new Set([...rightsFor(ROWS), ...EVENTS, ...made]));
+  const [{ rules }] = objects.find(({ kind }) => kind === 'ValidatingWebhookConfiguration').webhooks;
+  const reviewed = ROWS.filter(([kind]) => isResource(kind)).map(([kind]) => KINDS[kind].plural);
+  expect(rules.flatMap(({ resources }) => resources).sort()).toEqual(reviewed.sort());
+
+  const narrowed = granted(await render({ gatewayAPI: { enabled: true }, watchNamespaces: ['shop'] }));
+  expect(narrowed.filter((right) => !/ (gatewayclasses|namespaces)\b/.test(right))).toEqual([]);
 });
 
 test("the last release's rights do for every kind that is not marked dispensable", async ({ skip }) => {

@@ -2,9 +2,10 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { parseAllDocuments } from 'yaml';
+import { gatewayParametersSpec } from '../../src/api/gateway-parameters.ts';
+import { gatewayApiCrds } from '../tools/gateway-api.ts';
 import { useWorld } from './support/index.ts';
 import { REPOSITORY } from './support/operator.ts';
-import { installReferenceGrants } from './support/reference-grant.ts';
 
 const pages = ['README.md', ...readdirSync(join(REPOSITORY, 'docs')).map((name) => `docs/${name}`)]
   .filter((page) => page.endsWith('.md'))
@@ -20,7 +21,7 @@ describe('the manifests that the docs show', () => {
   const world = useWorld({ gateway: { stream: true } });
 
   test('are found', async () => {
-    await installReferenceGrants(world);
+    await world.installCrds(gatewayApiCrds('experimental'));
     expect(manifests.length).toBeGreaterThan(5);
   });
 
@@ -30,7 +31,11 @@ describe('the manifests that the docs show', () => {
       if (metadata.namespace) await world.api.apply({ kind: 'Namespace', metadata: { name: metadata.namespace } });
     }
     await world.apply(block);
-    for (const { kind, metadata } of objects.filter(({ kind }) => kind.startsWith('Apisix'))) {
+    for (const { kind, metadata, spec } of objects.filter(({ kind }) => kind.startsWith('Apisix'))) {
+      if (kind === 'ApisixGatewayParameters') {
+        gatewayParametersSpec.parse(spec);
+        continue;
+      }
       const id = `${metadata.namespace ?? 'default'}/${metadata.name}`;
       const accepted = await world.condition(kind, id, { type: 'Accepted' });
       expect(accepted).toMatchObject({ status: 'True' });

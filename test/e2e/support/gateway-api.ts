@@ -14,7 +14,7 @@ export const HTTP_LISTENER = { name: 'http', port: 80, protocol: 'HTTP' };
 const SMALL_AND_QUICK = { replicas: 1, workers: 1, shutdown: { delaySeconds: 0, timeoutSeconds: 1 } };
 const POD_START: Patience = { timeoutMs: 90_000 };
 
-export interface GatewayWorldOptions extends Omit<WorldOptions, 'crds'> {
+export interface GatewayWorldOptions extends WorldOptions {
   /** Default: experimental. */
   channel?: Channel;
   /** For every Gateway's pods, over one replica with one worker that stops at once. */
@@ -67,14 +67,14 @@ export class GatewayWorld extends World {
     defaults,
     operator = {},
     gateway = false,
-    cluster,
+    ...rest
   }: GatewayWorldOptions = {}) {
     const args = ['--gateway-api', `--gateway-defaults=${JSON.stringify({ ...SMALL_AND_QUICK, ...defaults })}`];
     const withFlags = (given: OperatorOptions): OperatorOptions => ({
       ...given,
       args: [...args, ...(given.args ?? [])],
     });
-    super({ cluster, gateway, operator: operator && withFlags(operator) });
+    super({ ...rest, gateway, operator: operator && withFlags(operator) });
     this.#channel = channel;
   }
 
