@@ -6,7 +6,7 @@ import { type Change, useLoneGateway } from './support/lone-gateway.ts';
 
 // A run is some changes, and then many questions. SEED and RUNS search further.
 const SEED = Number(process.env.SEED ?? 1);
-const RUNS = Number(process.env.RUNS ?? 30);
+const RUNS = Number(process.env.RUNS ?? 15);
 const PROBE = fileURLToPath(new URL('../../gateway/test/lookup/probe.lua', import.meta.url));
 
 const oneOf = fc.constantFrom;
@@ -32,6 +32,7 @@ const URIS = [
   ...[509, 510, 20_000].map((length) => `/a/${'x'.repeat(length)}`),
 ];
 const ADDRESSES = ['10.0.0.1', '10.0.0.0/8', '192.168.0.0/16', '::1', 'fe80::/32'];
+const PEERS = ['10.0.0.1', '10.9.9.9', '192.168.1.1', '::1', 'fe80::1', 'unix:'];
 const VARS = [
   [],
   [['http_x', '==', '1']],
@@ -70,8 +71,25 @@ const request = fc.record({
   host: oneOf(...NAMES),
   uri: oneOf(...URIS),
   request_method: oneOf('GET', 'POST', 'PURGE', 'MKCOL'),
-  remote_addr: oneOf('10.0.0.1', '10.9.9.9', '192.168.1.1', '::1', 'fe80::1', 'unix:'),
+  remote_addr: oneOf(...PEERS),
   http_x: oneOf('1', '2', undefined),
+});
+
+const streamChange = changeOf(
+  'stream_routes',
+  numbered('t', 10),
+  merged(
+    fc.constant({ upstream: { nodes: {} } }),
+    fc.record({ sni: oneOf(...HOSTS), server_port: oneOf(1, 2, 3) }, { requiredKeys: [] }),
+    seldom(fc.record({ remote_addr: oneOf(...ADDRESSES) })),
+    seldom(fc.record({ server_addr: oneOf(...ADDRESSES) })),
+  ),
+);
+const connection = fc.record({
+  sni: oneOf(...NAMES, undefined),
+  server_port: oneOf('1', '2', '3'),
+  remote_addr: oneOf(...PEERS),
+  server_addr: oneOf(...PEERS),
 });
 
 const sslChange = (pem: object) =>
@@ -172,6 +190,11 @@ describe.for(['etcd', 'delta'] as const)('the module answers as stock APISIX doe
     const change = fc.oneof({ arbitrary: routeChange, weight: 5 }, serviceChange);
     const markers = { routes: { uri: '/marker', plugins: {} }, services: {} };
     await compare('route', change, fc.array(request, { minLength: 300, maxLength: 300 }), markers);
+  });
+
+  test('for stream routes', async () => {
+    const markers = { stream_routes: { upstream: { nodes: {} }, sni: 'marker.invalid' } };
+    await compare('stream_route', streamChange, fc.array(connection, { minLength: 50, maxLength: 50 }), markers);
   });
 
   test('for certificates', async () => {

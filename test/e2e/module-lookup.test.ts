@@ -85,6 +85,27 @@ describe.for(['etcd', 'delta'] as const)('lookups under real traffic (%s)', (pro
     await soon(() => expect(get(gateway, 'https://a.tls.test/', options)).rejects.toMatchObject({ code: 'EPROTO' }));
   });
 
+  test('a stream route is chosen by SNI, and a deleted one gives way', async () => {
+    const { cert, key } = await makeCertificate(['*.stream.test']);
+    const reaches = (servername: string, status: number) =>
+      soon(async () => {
+        const { address, ports } = gateway.apisix;
+        expect((await send(`https://${address}:${ports.tls}/`, { ca: cert, servername })).status).toBe(status);
+      });
+    const to = (port: number) => ({ nodes: { [`127.0.0.1:${port}`]: 1 } });
+    await gateway.write(
+      { type: 'ssls', id: 'stream', body: { cert, key, sni: '*.stream.test' } },
+      // The gateway's own HTTP port has no route for this request, and so answers 404.
+      { type: 'stream_routes', id: 'a', body: { sni: '*.stream.test', upstream: to(gateway.apisix.ports.http) } },
+      { type: 'stream_routes', id: 'b', body: { sni: 'b.stream.test', upstream: to(echo.port) } },
+    );
+    await reaches('b.stream.test', 200);
+    await reaches('a.stream.test', 404);
+
+    await gateway.write({ type: 'stream_routes', id: 'b' });
+    await reaches('b.stream.test', 404);
+  });
+
   test('a key stops with its change, its removal, and the removal of its consumer', async () => {
     const keyed = (key: string) => ({ plugins: { 'key-auth': { key } } });
     const withKey = (status: number, apikey: string) => answers(status, 'http://keys.test/', { headers: { apikey } });

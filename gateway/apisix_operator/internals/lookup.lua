@@ -16,14 +16,15 @@ local NEEDS = {
     { "ssl", "apisix.ssl", "server_name", "check_ssl_conf" },
     { "sni", "apisix.ssl.router.radixtree_sni", "match_and_set", "set" },
     { "tracer", "apisix.tracer", "start" },
-    { "router", "apisix.http.router.radixtree_host_uri", "match", http_only = true },
-    { "tree", "apisix.utils.router", "new", http_only = true },
-    { "event", "apisix.core.event", "push", http_only = true },
-    { "expr", "resty.expr.v1", "new", http_only = true },
-    { "ipmatcher", "resty.ipmatcher", "new", http_only = true },
-    { "consumer", "apisix.consumer", "plugin", "consumers_kv", "find_consumer", http_only = true },
-    { "plugin", "apisix.plugin", "get", http_only = true },
-    { "secret", "apisix.secret", "has_secret_ref", "fetch_secrets", http_only = true },
+    { "ipmatcher", "resty.ipmatcher", "new" },
+    { "stream_router", "apisix.stream.router.ip_port", "match", only = "stream" },
+    { "router", "apisix.http.router.radixtree_host_uri", "match", only = "http" },
+    { "tree", "apisix.utils.router", "new", only = "http" },
+    { "event", "apisix.core.event", "push", only = "http" },
+    { "expr", "resty.expr.v1", "new", only = "http" },
+    { "consumer", "apisix.consumer", "plugin", "consumers_kv", "find_consumer", only = "http" },
+    { "plugin", "apisix.plugin", "get", only = "http" },
+    { "secret", "apisix.secret", "has_secret_ref", "fetch_secrets", only = "http" },
 }
 
 local function load(need)
@@ -45,7 +46,7 @@ function internals.check()
         return "it is written for APISIX " .. RELEASE .. "x, and this is " .. version
     end
     for _, need in ipairs(NEEDS) do
-        local lack = (IS_HTTP or not need.http_only) and load(need)
+        local lack = (not need.only or need.only == ngx.config.subsystem) and load(need)
         if lack then
             return lack
         end
@@ -68,6 +69,10 @@ function internals.use_indexes(start)
         return indexes.sni:match_and_set(ctx, match_only, other_name)
     end
     if not IS_HTTP then
+        stock.stream_router.match = function(ctx)
+            ctx.matched_route = indexes.stream_router:find(stock.ssl.server_name(), ctx.var)
+            return true
+        end
         return
     end
     stock.router.match = function(ctx)

@@ -55,7 +55,8 @@ local function compare(self, items)
             snapshot[at] = new
         end
     end
-    self.snapshot = snapshot
+    -- Unset meanwhile, so that after an error the next call goes by `seen`.
+    self.snapshot = nil
     for _, item in ipairs(arrived) do
         left[item] = nil -- it only moved
     end
@@ -67,6 +68,7 @@ local function compare(self, items)
             add(self, item)
         end
     end
+    self.snapshot = snapshot
 end
 
 -- Returns whether the list has moved.

@@ -6,6 +6,7 @@ local Consumers = require("apisix_operator.lookup.consumers")
 local remember_passes = require("apisix_operator.lookup.key_check")
 local Router = require("apisix_operator.lookup.router")
 local Sni = require("apisix_operator.lookup.sni")
+local StreamRouter = require("apisix_operator.lookup.stream_router")
 
 -- A lookup catches up by itself. The timer spares the first one after a quiet time or a fill from doing it all.
 local CATCH_UP_SECONDS = 0.1
@@ -18,6 +19,8 @@ local function start_worker()
         if internals.routes_by_host() then
             indexes.router = Router.new(internals.list("/routes"), internals.list("/services"))
         end
+    else
+        indexes.stream_router = StreamRouter.new(internals.list("/stream_routes"), internals.address_matcher)
     end
     if internals.serves_requests() then
         assert(ngx.timer.every(CATCH_UP_SECONDS, function()

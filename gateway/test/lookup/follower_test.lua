@@ -52,3 +52,12 @@ test("a log is used in place of the values, until it cannot tell", function()
     list.conf_version, list.values = 3, { a2, b }
     equal(step(), "-c +b")
 end)
+
+test("an item that raises an error does not cost the ones after it", function()
+    local list = { conf_version = 1, values = { a1 } }
+    local step = follow(list)
+    step()
+    list.conf_version, list.values = 2, { a1, { value = {} }, b }
+    fails(step, "concatenate")
+    equal(step(), "+b")
+end)

@@ -22,15 +22,25 @@ local function view_of(key)
     })
 end
 
+-- Stands in for a handshake, which gives the stream router its SNI.
+local handshake = {}
+function handshake.server_name()
+    return handshake.sni
+end
+
 local function stock_copy(name)
     local viewing_core = setmetatable({ config = { new = view_of } }, { __index = core })
     local function viewing_require(module)
+        if module == "apisix.ssl" then
+            return setmetatable(handshake, { __index = require(module) })
+        end
         return module == "apisix.core" and viewing_core or require(module)
     end
     local chunk = assert(loadfile(package.searchpath(name, package.path)))
     local copy = setfenv(chunk, setmetatable({ require = viewing_require }, { __index = _G }))()
-    if copy.init_worker then
-        copy.init_worker()
+    local init_worker = copy.init_worker or copy.stream_init_worker
+    if init_worker then
+        init_worker()
     else
         copy.user_routes = view_of("/routes")
     end
@@ -44,6 +54,13 @@ function ask.route(router, vars)
     local found = router.match(ctx)
     local route = ctx.matched_route
     return { found = found, id = route and route.value.id, matched = ctx.curr_req_matched, params = ctx.matched_params }
+end
+
+function ask.stream_route(router, vars)
+    local ctx = { var = vars }
+    handshake.sni = vars.sni
+    router.match(ctx)
+    return { found = ctx.matched_route and true, id = ctx.matched_route and ctx.matched_route.value.id }
 end
 
 function ask.certificate(router, name)
@@ -68,14 +85,22 @@ local MODULES = {
     route = "apisix.http.router.radixtree_host_uri",
     certificate = "apisix.ssl.router.radixtree_sni",
     consumer = "apisix.consumer",
+    stream_route = "apisix.stream.router.ip_port",
 }
 local copies = {}
 
+-- The module's stream router runs in the other subsystem, so the probe has one of its own.
+local stream_router = require("apisix_operator.lookup.stream_router")
+    .new(core.config.fetch_created_obj("/stream_routes"), require("resty.ipmatcher").new)
+local running = {
+    stream_route = { match = function(ctx) ctx.matched_route = stream_router:find(ctx.var.sni, ctx.var) end },
+}
+
 local function compare(kind, questions)
     copies[kind] = copies[kind] or stock_copy(MODULES[kind])
-    local answers = {}
+    local ours, answers = running[kind] or require(MODULES[kind]), {}
     for at, question in ipairs(questions) do
-        answers[at] = { ours = ask[kind](require(MODULES[kind]), question), stock = ask[kind](copies[kind], question) }
+        answers[at] = { ours = ask[kind](ours, question), stock = ask[kind](copies[kind], question) }
     end
     return answers
 end

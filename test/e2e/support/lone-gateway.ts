@@ -23,7 +23,12 @@ export class LoneGateway {
   }
 
   async start(config?: Record<string, any>): Promise<void> {
-    this.apisix = await startApisix({ mode: this.#protocol === 'etcd' ? 'etcd' : 'standalone', module: true, config });
+    this.apisix = await startApisix({
+      mode: this.#protocol === 'etcd' ? 'etcd' : 'standalone',
+      module: true,
+      stream: true,
+      config,
+    });
   }
 
   write(...changes: Change[]): Promise<void> {
