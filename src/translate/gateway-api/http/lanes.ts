@@ -1,0 +1,53 @@
+import type { RouteRule } from '../../../api/gateway-api/http-route.ts';
+import type { Backend } from '../../../model/route.ts';
+import type { Scope } from '../../shared/scope.ts';
+import { backendOf, resolveBackendRef } from '../backend-ref.ts';
+import { applyFilters, type Effects, NO_EFFECTS } from './filters.ts';
+
+/** The backends of a rule whose requests are handled alike, and so can share a route. With none, it refuses. */
+export interface Lane {
+  effects: Effects;
+  backends: Backend[];
+  weight: number;
+  http2?: boolean;
+}
+
+// APISIX's round robin serves the heaviest backend alone for a part of each cycle, so a cycle must be short.
+const LONGEST_CYCLE = 1000;
+
+const gcd = (a: number, b: number): number => (b === 0 ? a : gcd(b, a % b));
+export const totalWeight = (all: { weight: number }[]): number => all.reduce((sum, { weight }) => sum + weight, 0);
+
+/** The lane that refuses comes first, so that the last, which takes what the others leave, serves if any does. */
+export function lanesOf(scope: Scope, { filters, backendRefs }: RouteRule, protocol: 'HTTP' | 'GRPC'): Lane[] {
+  const common = applyFilters(scope.at('filters'), filters, NO_EFFECTS, protocol);
+  const refused: Lane = {
+    effects: { ...NO_EFFECTS, responseHeaders: common.responseHeaders },
+    backends: [],
+    weight: 0,
+  };
+  const cycle = totalWeight(backendRefs) / backendRefs.map(({ weight }) => weight).reduce(gcd, 0);
+  const lanes = new Map<string, Lane>();
+  for (const [index, ref] of backendRefs.entries()) {
+    const at = scope.at('backendRefs', index);
+    const upstream = resolveBackendRef(at, ref, protocol);
+    const effects = applyFilters(at.at('filters'), ref.filters, common, protocol);
+    if (!upstream || effects.unresolved) {
+      refused.weight += ref.weight;
+      continue;
+    }
+    const key = JSON.stringify([effects, cycle > LONGEST_CYCLE && upstream]);
+    const lane = lanes.get(key) ?? { effects, backends: [], weight: 0 };
+    lanes.set(key, lane);
+    lane.weight += ref.weight;
+    lane.http2 ||= backendOf(scope, upstream).http2;
+    // APISIX keeps only the last weight of an upstream that is named twice.
+    const twin = lane.backends.find((backend) => backend.upstream === upstream);
+    if (twin) twin.weight += ref.weight;
+    else lane.backends.push({ upstream, weight: ref.weight });
+  }
+  if (common.redirect && !common.unresolved) return [{ effects: common, backends: [], weight: 1 }];
+  const serving = [...lanes.values()];
+  if (totalWeight(serving) === 0) return [{ ...refused, weight: 1 }];
+  return refused.weight > 0 ? [refused, ...serving] : serving;
+}
