@@ -1,1 +1,41 @@
-return { applies = function() return false end }
+-- What routes can ask for beyond APISIX's own plugins.
+
+local internals = require("apisix_operator.internals.proxy")
+
+local PLUGINS = {
+    ["operator-external-auth"] = "apisix_operator.proxy.plugins.external_auth",
+    ["operator-forward"] = "apisix_operator.proxy.plugins.forward",
+    ["operator-headers"] = "apisix_operator.proxy.plugins.headers",
+    ["operator-mirror"] = "apisix_operator.proxy.plugins.mirror",
+    ["operator-sticky-session"] = "apisix_operator.proxy.plugins.sticky_session",
+}
+
+-- nginx has one variable for X-V and X_V, so a route that means one of them looks here too.
+local function header_names()
+    local names = {}
+    for name in pairs(ngx.req.get_headers(0)) do
+        names[#names + 1] = name
+    end
+    return " " .. table.concat(names, " ") .. " "
+end
+
+-- After an upgrade to h2c, all further requests of the connection would reach the backend past every route.
+local function may_upgrade(route, upgrade)
+    local only = route.labels and route.labels["apisix-operator/upgrade"]
+    return not only or (upgrade ~= nil and upgrade:lower() == only)
+end
+
+return {
+    applies = function()
+        return ngx.config.subsystem == "http"
+    end,
+    check = internals.check,
+    install = function()
+        internals.add_variable("operator_header_names", header_names)
+        internals.limit_upgrades(may_upgrade)
+        -- With etcd, a gateway that lost the module would go on serving its routes without their plugins.
+        if require("apisix_operator.delivery.part").is_on() and ngx.shared["operator-proxy"] then
+            internals.add_plugins(PLUGINS)
+        end
+    end,
+}
