@@ -180,7 +180,7 @@ describe('the delta protocol', () => {
     await gateway.apply(running('pause', pause), running('paused', paused));
     const [first, second] = gateway.workers.values();
     gateway.apisix.admin.disconnect();
-    const woken = gateway.ask('/pause', { agent: first });
+    const woken = gateway.ask('/pause', { agent: first, timeout: 0 });
     await eventually(async () => (await gateway.ask('/paused', { agent: second })).text === 'true');
 
     await gateway.apply({ type: 'routes', id: 'goes' }, saying('changes', 'new'));
