@@ -53,6 +53,15 @@ describe.for(['etcd', 'delta'] as const)('lookups under real traffic (%s)', (pro
     await answers(200, 'http://a.test/plain');
   });
 
+  test('an address that cannot be parsed fails its own route, and opens no broader one', async () => {
+    await gateway.write(
+      route('broad', { host: 'bad.test', uri: '/*' }),
+      route('bad', { host: 'bad.test', uri: '/private', remote_addr: '1:2/64' }),
+    );
+    await answers(500, 'http://bad.test/private');
+    await answers(200, 'http://bad.test/public');
+  });
+
   test('plugins, metrics and the control API see the route', async () => {
     const plugins = { prometheus: {}, 'proxy-rewrite': { headers: { set: { 'x-rest': '$uri_param_rest' } } } };
     await gateway.write(route('seen', { host: '*.seen.test', uri: '/files/*rest', plugins }));
