@@ -38,6 +38,8 @@ export type RetireSettings = Settings<typeof RETIRE_SETTINGS>;
 export interface Flags {
   filename?: string[];
   namespace?: string;
+  /** The Gateway whose pods are meant, as `name` or `namespace/name`. */
+  gateway?: string;
   output: 'text' | 'json' | 'yaml';
   cluster?: boolean;
   strict?: boolean;

@@ -21,6 +21,7 @@ export const forPeople = (): Option => output('text', 'json', 'yaml');
 const showSecrets = (): Option => new Option('--show-secrets', 'print credentials, keys and values of Secrets');
 const strict = (): Option => new Option('--strict', 'count warnings, such as a Service not in the files, as errors');
 const noCluster = (): Option => new Option('--no-cluster', 'take the files for all there is, as run --from does');
+const gateway = (): Option => new Option('--gateway <[namespace/]name>', 'the Gateway whose pods are meant');
 const namespace = (help = 'namespace of manifests that name none'): Option =>
   new Option('-n, --namespace <name>', help).argParser((name) => {
     if (namespaceName.safeParse(name).success) return name;
@@ -66,7 +67,7 @@ function addFileTools(program: Command): void {
     'validate',
     'find every problem, with its file, line and field',
     [
-      ...[files().makeOptionMandatory(), namespace(), strict(), forPeople()],
+      ...[files().makeOptionMandatory(), namespace(), gateway(), strict(), forPeople()],
       new Option('--cluster', "check the files together with the cluster's objects"),
     ],
     examples(
@@ -82,7 +83,7 @@ function addFileTools(program: Command): void {
     program,
     'translate',
     'turn manifests into an apisix.yaml, with no cluster',
-    [files().makeOptionMandatory(), namespace(), strict(), showSecrets(), output('yaml', 'json')],
+    [files().makeOptionMandatory(), namespace(), gateway(), strict(), showSecrets(), output('yaml', 'json')],
     examples('translate -f route.yaml', 'translate -f manifests/ --show-secrets > apisix.yaml'),
     exitsWith1('there are errors'),
   );
@@ -116,7 +117,7 @@ function addClusterTools(program: Command): void {
     program,
     'diff',
     'show what the operator, or these manifests, would change in the gateway',
-    [files(), namespace(), noCluster(), showSecrets(), forPeople()],
+    [files(), namespace(), gateway(), noCluster(), showSecrets(), forPeople()],
     examples(
       'diff --admin-url http://127.0.0.1:9180',
       'diff --admin-url http://127.0.0.1:9180 -f route.yaml',
@@ -137,7 +138,7 @@ function addClusterTools(program: Command): void {
       new Option('--remote-addr <ip>', "the client's address"),
       // One path at a time, or the URL after it would be taken for another.
       new Option('-f, --filename <path>', 'file or folder of manifests, or -; repeat for more').argParser(collect),
-      ...[namespace(), noCluster(), showSecrets(), forPeople()],
+      ...[namespace(), gateway(), noCluster(), showSecrets(), forPeople()],
     ],
     examples(
       'explain https://shop.example.com/cart',

@@ -1,5 +1,5 @@
 import { isIP } from 'node:net';
-import { CUSTOM_KINDS, definitionOf, GROUP, KINDS, kindOf } from '../api/kinds.ts';
+import { CUSTOM_KINDS, definitionOf, GATEWAY_KINDS, GROUP, KINDS, kindOf } from '../api/kinds.ts';
 import type { FieldPath, Problem } from '../api/problem.ts';
 import { apiVersionOf } from '../lib/api-version.ts';
 import { didYouMean, nearest } from '../lib/did-you-mean.ts';
@@ -84,7 +84,7 @@ const topFields = (object: JsonObject): Iterable<Problem> => unknownFields(objec
 
 /** What is checked of each kind besides its metadata. */
 const CHECKS: Record<string, (object: JsonObject) => Iterable<Problem>> = {
-  ...Object.fromEntries(Object.keys(CUSTOM_KINDS).map((kind) => [kind, topFields])),
+  ...Object.fromEntries(Object.keys({ ...CUSTOM_KINDS, ...GATEWAY_KINDS }).map((kind) => [kind, topFields])),
   Ingress: topFields,
   Service: topFields,
   Endpoints: addressProblems,

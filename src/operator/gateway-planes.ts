@@ -3,7 +3,7 @@ import type { Store } from '../engine/store.ts';
 import { digestOf } from '../lib/ids.ts';
 import { ownerOf } from '../translate/gateway-api/ownership.ts';
 import type { Options } from '../translate/shared/lookup.ts';
-import type { DataPlane, PlaneSpec } from './data-plane.ts';
+import { type DataPlane, type PlaneSettings, type PlaneSpec, settingsOf } from './data-plane.ts';
 import { GatewayReads } from './gateway-reads.ts';
 
 interface Planes {
@@ -16,6 +16,12 @@ interface Planes {
 
 /** The owner mark of a Gateway's data plane. It is stored in the pods: a change here rewrites all that they hold. */
 export const installationOf = (gateway: string): string => `gateway-${digestOf(gateway).slice(0, 16)}`;
+
+/** How a Gateway's data plane translates, for the commands and the webhook, which make none. */
+export function gatewayOptions(owner: string, flags: Options): Options {
+  const spec = { installation: installationOf(owner), ingressClass: '', owner };
+  return settingsOf(spec as PlaneSpec, flags as PlaneSettings);
+}
 
 /** Keeps a data plane for each Gateway of ours, on every replica. */
 export function followGateways(operator: Planes): GatewayReads {

@@ -1,9 +1,11 @@
 import { isDeepStrictEqual } from 'node:util';
-import { keyOfObject, type Resource } from '../api/objects.ts';
+import { keyOf, keyOfObject, type Resource } from '../api/objects.ts';
 import type { Store } from '../engine/store.ts';
 import { rowOf } from '../kinds.ts';
 import type { Finding } from '../status/gateway-api/finding.ts';
 import { type ObjectOutcome, type Readiness, readinessOf } from '../status/readiness.ts';
+import { isSelected } from '../translate/shared/classes.ts';
+import type { Lookup } from '../translate/shared/lookup.ts';
 import { answerOf, BACKLOG, findingOf, isParent, ownershipOf, type ReportedPlane } from './findings.ts';
 import type { Source } from './source.ts';
 import type { StatusWriter } from './status-writer.ts';
@@ -30,7 +32,8 @@ export class GatewayReporter {
   /** `hasLeft` says that some data plane had it until now. */
   async report(key: string, flags: ReportedPlane, hasLeft: boolean): Promise<void> {
     const { store, source, status, faulty, wait } = this.parts;
-    const { controllerName } = flags.engine.options;
+    const { options } = flags.engine;
+    const { controllerName } = options;
     const resource = store.peek(key) as Resource | undefined;
     if (!resource || controllerName === undefined) return void faulty.delete(key);
     // Until every list is complete, a Gateway that is missing may only be late.
@@ -38,7 +41,10 @@ export class GatewayReporter {
 
     const { findings, outcomes, undecided } = this.gather(key);
     if (undecided.size > 0 && findings.length === 0 && isParent(key)) return;
+    const lookup: Pick<Lookup, 'get'> = { get: (...name) => store.peek(keyOf(...name)) as never };
     const isSettled = (parent: string | undefined): boolean => {
+      // Another installation's flags may name a plane too, for namespaces that we do not serve.
+      if (parent === undefined && !isSelected(resource.metadata.namespace, lookup, options)) return false;
       const ownership = parent === undefined ? undefined : ownershipOf(parent, store, source, controllerName);
       if (ownership && ownership.is !== 'ours') return ownership.is !== 'unknown';
       const plane = [...this.parts.planes()].find(({ engine }) => engine.options.owner === ownership?.gateway);

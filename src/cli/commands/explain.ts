@@ -2,10 +2,11 @@ import { objectKey } from '../../apisix/objects.ts';
 import { unique } from '../../lib/json.ts';
 import { EXIT } from '../exit-codes.ts';
 import { explanationOf, type Gateway } from '../explain/explanation.ts';
-import { type RequestFlags, requestOf } from '../explain/request.ts';
+import { arriving, type RequestFlags, requestOf } from '../explain/request.ts';
 import { treeOf } from '../explain/tree.ts';
 import { Inspection } from '../inspect/inspection.ts';
 import { arrange, isError, tell } from '../inspect/located.ts';
+import { listenersIn } from '../inspect/planes.ts';
 import { originOf, problemsOf } from '../inspect/problems.ts';
 import { usesCluster, withGateway } from '../inspect/sources.ts';
 import { assumeClusterIps, assumeNodes, assumeSecrets } from '../inspect/stand-ins.ts';
@@ -20,6 +21,7 @@ async function predict(inspection: Inspection, settings: OnlineSettings): Promis
     return undefined;
   }
   const [url] = settings.adminUrl;
+  if (!url) inspection.focus();
   await assumeClusterIps(inspection);
   if (!cluster) await assumeSecrets(inspection);
   // These say why a rule of the files is missing from the answer.
@@ -35,12 +37,12 @@ async function predict(inspection: Inspection, settings: OnlineSettings): Promis
     const { manifest, path } = originOf(inspection, key);
     return manifest && `${manifest.file}:${manifest.lineOf(path)}`;
   };
-  return { objects: after, outcomes, originOf: placeOf };
+  return { objects: after, outcomes, originOf: placeOf, listeners: listenersIn(inspection.engine) };
 }
 
 function gatewayOf(flags: Flags, settings: OnlineSettings): Promise<Gateway | undefined> {
   const [url] = settings.adminUrl;
-  if (!url || flags.filename)
+  if (!url || flags.filename || flags.gateway)
     return Inspection.run(flags, settings, usesCluster(flags, settings), (inspection) => predict(inspection, settings));
   return withGateway(url, settings, async (gateway) => {
     const { objects } = await gateway.read();
@@ -53,7 +55,7 @@ export async function explain(flags: Flags & RequestFlags, settings: OnlineSetti
   if (settings.adminUrl.length > 1) note(`only the first gateway is asked: ${settings.adminUrl[0]}`);
   const gateway = await gatewayOf(flags, settings);
   if (!gateway) return EXIT.failed;
-  const explanation = explanationOf(gateway, request, flags.showSecrets);
+  const explanation = explanationOf(gateway, arriving(request, gateway.listeners), flags.showSecrets);
   print(flags.output, explanation, () => drawTree(treeOf(explanation)));
   if (explanation.route?.guard && settings.adminUrl.length === 0)
     note('an earlier version of this rule may still be serving; pass --admin-url to see');

@@ -11,7 +11,7 @@ export function status(
   flags: Flags & { all?: boolean },
   settings: ClusterSettings & { electionId?: string },
 ): Promise<number> {
-  return Inspection.run({}, settings, true, async ({ engine, cluster }) => {
+  return Inspection.run({}, settings, true, async ({ engine, planes, cluster }) => {
     const resources = ([...engine.store.all()] as Resource[])
       .filter(({ kind }) => isResource(kind))
       .filter(({ metadata }) => !flags.namespace || metadata.namespace === flags.namespace)
@@ -25,7 +25,7 @@ export function status(
       cluster && (await whyNoOperator(cluster.client, { ...settings, installation: engine.options.installation }));
     const states = resources.flatMap((resource) => {
       const { namespace, name, uid } = resource.metadata;
-      const state = stateOf(resource, engine, events?.get(uid));
+      const state = stateOf(resource, planes, events?.get(uid));
       const stale = gone && state?.ready ? { ready: false, reason: 'NoOperator', message: gone } : undefined;
       return state ? { namespace, kind: resource.kind, name, ...state, ...stale } : [];
     });

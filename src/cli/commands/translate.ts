@@ -26,6 +26,7 @@ function consequences({ outcomes, after }: DryRun): string[] {
 
 export function translate(flags: Flags, settings: OfflineSettings): Promise<number> {
   return Inspection.run(flags, settings, false, async (inspection) => {
+    inspection.focus();
     await assumeClusterIps(inspection);
     const found = problemsOf(inspection);
     const secrets = await assumeSecrets(inspection);

@@ -1,6 +1,8 @@
 import { nameOfKey, splitKey } from '../../api/objects.ts';
 import type { ApisixObject, Body } from '../../apisix/objects.ts';
+import { rowOf } from '../../kinds.ts';
 import { asObject, type JsonObject, unique } from '../../lib/json.ts';
+import type { Listener } from '../../model/listener.ts';
 import type { Outcome } from '../../model/outcome.ts';
 import { isGuard, sourceOf } from '../../sync/ownership.ts';
 import { type Backend, backendsOf } from './backends.ts';
@@ -25,7 +27,7 @@ export interface Explanation {
   request: { method: string; host: string; path: string };
   result: 'matched' | 'unmatched' | 'unknown';
   /** With the result unknown, this takes the request if none of `undecided` does. */
-  route?: Rule & { guard?: true; problem?: string; plugins: Plugin[]; backends: Backend[] };
+  route?: Rule & { guard?: true; problem?: string; answer?: number; plugins: Plugin[]; backends: Backend[] };
   undecided: (Rule & { why: string })[];
   lost: (Rule & { why: string })[];
   /** With no route, the paths that the host does have. */
@@ -42,6 +44,8 @@ export interface Gateway {
   objects: ReadonlyMap<string, ApisixObject>;
   outcomes?: ReadonlyMap<string, Outcome>;
   originOf?(key: string): string | undefined;
+  /** If it stands for a Gateway. */
+  listeners?: Listener[];
 }
 
 function ruleOf({ route: { id, body }, host, path, priority }: Candidate, { originOf }: Gateway): Rule {
@@ -77,6 +81,12 @@ function pluginsOf(body: Body, { objects }: Gateway): { plugins: Plugin[]; confi
   };
 }
 
+/** The status with which a route answers every request itself. */
+function answerOf(configs: JsonObject): number | undefined {
+  const { http_status, vars, percentage } = asObject(asObject(configs['fault-injection']).abort);
+  return typeof http_status === 'number' && !vars && percentage === undefined ? http_status : undefined;
+}
+
 function whyBehind(loser: Candidate, winner: Candidate): string {
   const reasons = [
     `the host ${winner.host} is more specific`,
@@ -110,8 +120,12 @@ export function explanationOf(gateway: Gateway, request: Request, showSecrets = 
   const details = {
     guard,
     problem: gateway.outcomes?.get(`routes/${id}`)?.message,
+    answer: guard ? undefined : answerOf(configs),
     plugins: guard ? [] : plugins,
     backends: guard ? [] : backendsOf(gateway.objects, body, asObject(configs['traffic-split']), request),
   };
+  // What a listener has of its own only keeps the routes of wider listeners from its host.
+  const isListeners = rowOf(sourceOf(body) ?? '')?.serve?.children !== undefined;
+  if (isListeners && explanation.result === 'matched') explanation.result = 'unmatched';
   return { ...explanation, route: { ...ruleOf(winner, gateway), ...details } };
 }

@@ -1,4 +1,6 @@
 import { isIP } from 'node:net';
+import { unique } from '../../lib/json.ts';
+import type { Listener } from '../../model/listener.ts';
 import { UsageError } from '../settings.ts';
 
 // All text here is bytes, one to a character, since nginx and PCRE compare bytes.
@@ -13,10 +15,16 @@ export interface Request {
   method: string;
   scheme: string;
   host: string;
+  /** The one that the client dials. */
+  port: number;
+  /** The one that the pod gets it on, if that is known. */
+  innerPort?: number;
   path: string;
   query?: string;
   /** By the name of the variable: lower case, with "_" for "-". */
   headers: Map<string, string>;
+  /** As sent, in lower case. */
+  headerNames: string[];
   body?: string;
   remoteAddr?: string;
 }
@@ -73,10 +81,22 @@ export function requestOf(url: string, { request, header = [], data, remoteAddr 
     method,
     scheme: secure ? 'https' : 'http',
     host,
+    port: Number(/:(\d+)$/.exec(authority)?.[1] ?? (secure ? 443 : 80)),
     path: normalPath(path),
     query,
     headers,
+    headerNames: ['host', ...header.map((line) => line.slice(0, line.indexOf(':')).toLowerCase())],
     body: data,
     remoteAddr,
   };
+}
+
+/** The request once a Gateway's Service has passed it on. */
+export function arriving(request: Request, listeners: Listener[] | undefined): Request {
+  if (!listeners) return request;
+  const listener = listeners.find(({ type, port }) => type === request.scheme && port === request.port);
+  if (listener) return { ...request, innerPort: listener.innerPort };
+  const web = listeners.filter(({ type }) => type === 'http' || type === 'https');
+  const ports = unique(web.map(({ type, port }) => `${type} on port ${port}`)).join(', ') || 'no HTTP';
+  throw new UsageError(`URL: the Gateway has no ${request.scheme} listener on port ${request.port}; it takes ${ports}`);
 }

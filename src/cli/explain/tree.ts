@@ -29,7 +29,7 @@ function backendTree({ name, weight, share, scheme, endpoints, discovery }: Back
 }
 
 function winnerTree(route: NonNullable<Explanation['route']>, sure: boolean): Tree {
-  const { guard, problem, plugins, backends, priority } = route;
+  const { guard, problem, answer, plugins, backends, priority } = route;
   const children = [leaf(`match: ${matchOf(route)}${priority > 0 ? `, priority ${priority}` : ''}`)];
   if (guard) children.push({ label: paint('red', 'answers 503, as the rule has a fault') });
   if (problem) children.push(leaf(`${guard ? 'fault' : 'not as its resource asks'}: ${problem}`));
@@ -41,6 +41,7 @@ function winnerTree(route: NonNullable<Explanation['route']>, sure: boolean): Tr
   const label = `backends${aside(unless && `unless a rule of traffic-split applies: ${unless}`)}`;
   if (backends.length > 0)
     children.push({ label, children: backends.map((one) => backendTree(one, backends.length === 1)) });
+  else if (answer) children.push(leaf(`answers ${answer}`));
   else if (!guard) children.push(leaf('no backend: answers 503, unless a plugin answers'));
   const mark = paint('green', sure ? '✓' : '✓ otherwise');
   return { label: `${mark} ${paint('bold', titleOf(route))}${aside(route.origin)}`, children };

@@ -64,6 +64,11 @@ export function variableOf(request: Request, name: string): Value {
     query_string: query || undefined,
     is_args: query ? '?' : '',
     request_uri: query ? `${path}?${query}` : path,
+    server_port:
+      request.innerPort?.toString() ??
+      new Unknown('only the gateway knows its own port; for a Gateway, pass --gateway'),
+    request_id: new Unknown('it takes a share of the requests, drawn by weight'),
+    operator_header_names: ` ${request.headerNames.join(' ')} `,
     remote_addr: remoteAddr ?? new Unknown("the client's address is not given; pass --remote-addr"),
   };
   return Object.hasOwn(known, name) ? known[name] : new Unknown(`only the gateway knows the variable ${name}`);

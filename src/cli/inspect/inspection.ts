@@ -2,63 +2,78 @@ import { once } from 'node:events';
 import type { AnyObject, Resource, Secret } from '../../api/objects.ts';
 import type { AdminClient } from '../../apisix/admin-client.ts';
 import { MemoryClient } from '../../apisix/memory-client.ts';
-import { Engine } from '../../engine/engine.ts';
+import type { Engine } from '../../engine/engine.ts';
 import { Store } from '../../engine/store.ts';
+import { rowOf } from '../../kinds.ts';
 import { stringsIn } from '../../lib/json.ts';
-import { createLog } from '../../lib/log.ts';
 import { type DryRun, dryRun } from '../../sync/dry-run.ts';
 import { bodyOf, type Version } from '../../sync/version.ts';
 import type { ClusterSettings, Flags, OfflineSettings } from '../tool-settings.ts';
 import { engineOptionsOf } from '../translation-settings.ts';
+import { assumedParents } from './assumed-parents.ts';
 import type { ClusterView } from './cluster.ts';
 import { type Input, readInput } from './input.ts';
 import { Mask } from './mask.ts';
 import { overlay } from './overlay.ts';
+import { Planes } from './planes.ts';
 
 /** The operator's own engine, run once over files, a cluster, or files laid over a cluster. */
 export class Inspection {
   private readonly secretValues = new Set<string>();
   private replaced: AnyObject[] = [];
 
+  /** That of the data plane whose pods the command is about. */
+  engine: Engine;
+
   private constructor(
-    readonly engine: Engine,
+    readonly planes: Planes,
     readonly input: Input,
     readonly cluster: ClusterView | undefined,
-  ) {}
+  ) {
+    this.engine = planes.flags;
+  }
 
   /** Reads the cluster only `withCluster`, and lets go of it when `use` is done. */
   static async run<T>(
-    flags: Pick<Flags, 'filename' | 'namespace'>,
+    flags: Pick<Flags, 'filename' | 'namespace' | 'gateway'>,
     settings: OfflineSettings & Partial<ClusterSettings>,
     withCluster: boolean,
     use: (inspection: Inspection) => Promise<T>,
   ): Promise<T> {
     const client = withCluster ? (await import('../../kube/client.ts')).KubeClient.load(settings) : undefined;
     const namespace = flags.namespace ?? client?.namespace ?? 'default';
-    const options = engineOptionsOf(settings, settings.operatorNamespace ?? (process.env.POD_NAMESPACE || namespace));
-    const cluster =
-      client && new (await import('./cluster.ts')).ClusterView(client, settings.watchNamespace ?? [], options);
+    let cluster: ClusterView | undefined;
     try {
       const input = await readInput(flags.filename, namespace);
-      await cluster?.read();
-      const inspection = new Inspection(
-        new Engine(cluster?.store ?? new Store(), options, createLog('error')),
-        input,
-        cluster,
+      const asksForIt =
+        flags.gateway !== undefined || [...input.objects.keys()].some((key) => rowOf(key)?.serve?.gatewayApi);
+      const options = engineOptionsOf(
+        { ...settings, gatewayApi: settings.gatewayApi || asksForIt },
+        settings.operatorNamespace ?? (process.env.POD_NAMESPACE || namespace),
       );
+      cluster =
+        client && new (await import('./cluster.ts')).ClusterView(client, settings.watchNamespace ?? [], options);
+      await cluster?.read();
+      const inspection = new Inspection(new Planes(cluster?.store ?? new Store(), options), input, cluster);
       inspection.load();
       await inspection.settle();
+      if (flags.gateway !== undefined) inspection.engine = inspection.planes.named(flags.gateway, namespace);
       return await use(inspection);
     } finally {
-      await cluster?.close();
+      await (cluster ?? client)?.close();
     }
   }
 
   /** Translates whatever has changed in the store. */
   async settle(): Promise<void> {
-    const { engine, cluster } = this;
-    for (engine.flush(); cluster && engine.desired.busy; engine.flush())
-      await cluster.unlessFailed(once(engine.store, 'changed'));
+    const { planes, cluster } = this;
+    for (planes.flush(); cluster && planes.all.some(({ desired }) => desired.busy); planes.flush())
+      await cluster.unlessFailed(once(cluster.store, 'changed'));
+  }
+
+  /** For a command that is about one data plane, and has no Admin API to say which. */
+  focus(): void {
+    if (this.engine === this.planes.flags) this.engine = this.planes.likeliest();
   }
 
   /** What a sync would make of a gateway, or of an empty one. */
@@ -94,5 +109,8 @@ export class Inspection {
     for (const object of this.input.objects.values()) noteSecret(object);
     if (this.cluster) this.replaced = overlay(store, this.input, noteSecret);
     else store.setAll(this.input.objects);
+    const { controllerName } = this.engine.options;
+    if (this.cluster || controllerName === undefined) return;
+    for (const parent of assumedParents(this.input.objects, controllerName)) store.set(parent);
   }
 }

@@ -1,6 +1,6 @@
 import { type AnyObject, keyOf, keyOfObject, nameOfKey, type Resource, splitKey } from '../../api/objects.ts';
-import type { FieldPath, Problem } from '../../api/problem.ts';
-import { authorOf, KIND_TABLE } from '../../kinds.ts';
+import { describeProblem, type FieldPath, type Problem } from '../../api/problem.ts';
+import { authorOf, KIND_TABLE, translate } from '../../kinds.ts';
 import { asArray, asObject } from '../../lib/json.ts';
 import type { Manifest } from '../../manifests/parse.ts';
 import { routeName } from '../../model/names.ts';
@@ -8,7 +8,9 @@ import type { DryRun } from '../../sync/dry-run.ts';
 import { bodyOf } from '../../sync/version.ts';
 import { parsePath } from '../../translate/apisix/config-path.ts';
 import type { Inspection } from './inspection.ts';
+import { missingParents } from './lineage.ts';
 import { type LocatedProblem, locate } from './located.ts';
+import { lookupOf } from './planes.ts';
 
 /** A problem is only a warning if it would go away with an object that may well exist, or be applied later. */
 function locatedIn({ input, cluster }: Inspection, key: string, problem: Problem): LocatedProblem {
@@ -20,9 +22,10 @@ function locatedIn({ input, cluster }: Inspection, key: string, problem: Problem
 }
 
 /** Why the operator leaves a resource of the files alone. An Ingress that names another class is simply not ours. */
-function whyUnserved({ engine: { options, store } }: Inspection, resource: Resource): Problem | undefined {
+function whyUnserved({ planes }: Inspection, resource: Resource): Problem | undefined {
+  const { options, store } = planes.flags;
   const { serve } = KIND_TABLE[resource.kind];
-  if (!serve || serve.setting) return undefined;
+  if (!serve || serve.setting || serve.gatewayApi) return undefined;
   const { ingressClass } = options;
   const named = serve.classOf?.(resource, options);
   const get = (kind: string, namespace: string, name: string): never =>
@@ -41,16 +44,36 @@ function whyUnserved({ engine: { options, store } }: Inspection, resource: Resou
   return warning(message, 'spec', 'ingressClassName');
 }
 
+/** What the data planes that have a resource say of it, each thing once. Undefined if none has it. */
+function reported({ planes }: Inspection, key: string): Problem[] | undefined {
+  const engines = planes.of(key);
+  const problems = engines.flatMap(({ reports }) => reports.get(key)?.problems ?? []);
+  return engines.length > 0 ? [...new Map(problems.map((one) => [describeProblem(one), one])).values()] : undefined;
+}
+
+function problemsAt(inspection: Inspection, key: string): Problem[] {
+  const { planes, input, cluster } = inspection;
+  const { store, options } = planes.flags;
+  const [resource, found] = [input.objects.get(key) as Resource | undefined, reported(inspection, key)];
+  const serve = resource && KIND_TABLE[resource.kind].serve;
+  if (!resource || !serve?.gatewayApi) return found ?? [(resource && whyUnserved(inspection, resource)) ?? []].flat();
+  // No plane has a policy whose target no route uses, but its spec can be checked all the same.
+  if (!found && serve.foundBy === 'lookup')
+    return translate(resource, lookupOf(planes.flags), options).problems.filter(
+      ({ reason }) => reason === 'InvalidSpec',
+    );
+  // A class that is assumed is the chart's own, and not worth a word.
+  const exists = (parent: string): boolean =>
+    input.objects.has(parent) ||
+    ((cluster !== undefined || resource.kind === 'Gateway') && store.peek(parent) !== undefined);
+  return [...missingParents(resource, exists), ...(found ?? [])];
+}
+
 /** What reading and translating found: in the files, or with none, in the cluster. */
 export function problemsOf(inspection: Inspection): LocatedProblem[] {
   const { engine, input } = inspection;
   const keys = input.objects.size > 0 || input.problems.length > 0 ? input.objects.keys() : engine.reports.keys();
-  const found = [...keys].flatMap((key) => {
-    const report = engine.reports.get(key);
-    if (report) return report.problems.map((problem) => locatedIn(inspection, key, problem));
-    const problem = whyUnserved(inspection, input.objects.get(key) as Resource);
-    return problem ? locatedIn(inspection, key, problem) : [];
-  });
+  const found = [...keys].flatMap((key) => problemsAt(inspection, key).map((one) => locatedIn(inspection, key, one)));
   return [...input.problems, ...found];
 }
 
@@ -63,7 +86,7 @@ export async function shadowedProblemsOf(inspection: Inspection): Promise<Locate
     const last = engine.store.peek(key) as AnyObject;
     engine.store.set(object);
     await inspection.settle();
-    for (const problem of engine.reports.get(key)?.problems ?? [])
+    for (const problem of reported(inspection, key) ?? [])
       if (problem.reason === 'InvalidSpec') problems.push(locate(problem, manifest, key));
     engine.store.set(last);
   }

@@ -5,6 +5,8 @@ import type { Engine } from '../../engine/engine.ts';
 import { KIND_TABLE } from '../../kinds.ts';
 import type { KubeClient } from '../../kube/client.ts';
 import { asObject, type JsonObject, unique } from '../../lib/json.ts';
+import { missingParents } from './lineage.ts';
+import type { Planes } from './planes.ts';
 
 export interface State {
   ready: boolean;
@@ -68,9 +70,18 @@ function isAnothers(resource: Resource, { options, store }: Engine): boolean {
   );
 }
 
+/** A resource of Gateway API that no plane has is another controller's, unless its parent does not exist. */
+function orphaned(resource: Resource, { store }: Engine): State | undefined {
+  const [problem] = missingParents(resource, (key) => store.peek(key) !== undefined);
+  return problem && { ready: false, reason: 'Unclaimed', message: describeProblem(problem) };
+}
+
 /** Undefined for a resource of another controller's. */
-export function stateOf(resource: Resource, engine: Engine, lastEvent: State | undefined): State | undefined {
+export function stateOf(resource: Resource, planes: Planes, lastEvent: State | undefined): State | undefined {
+  const [engine = planes.flags] = planes.of(keyOfObject(resource));
   const report = engine.reports.get(keyOfObject(resource));
+  const { installation, controllerName } = engine.options;
+  if (!report && KIND_TABLE[resource.kind].serve?.gatewayApi) return orphaned(resource, engine);
   const faults = report?.problems.filter(({ reason }) => reason !== 'Warning') ?? [];
   const found = faults[0] && {
     ready: false,
@@ -83,7 +94,7 @@ export function stateOf(resource: Resource, engine: Engine, lastEvent: State | u
     status,
     reason = '',
     message = '',
-  } = readyOf?.(resource, engine.options.installation) ?? readyOf?.(resource) ?? {};
+  } = readyOf?.(resource, installation, controllerName) ?? readyOf?.(resource) ?? {};
   if (current) return { ready: status === 'True', reason, message };
   if (!report) return isAnothers(resource, engine) ? undefined : unclaimed(resource, engine);
   if (!readyOf) {

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { keyOfObject, type Resource } from '../../api/objects.ts';
 import { describeProblem, isUnavailable, type Problem } from '../../api/problem.ts';
-import { attach, translate } from '../../kinds.ts';
+import { attach, rowOf, translate } from '../../kinds.ts';
 import { unique } from '../../lib/json.ts';
 import { messageOf } from '../../lib/log.ts';
 import { perObject } from '../../lib/per-object.ts';
@@ -11,6 +11,7 @@ import type { Operator } from '../../operator/operator.ts';
 import { render } from '../../render/render.ts';
 import { EMPTY_LOOKUP } from '../../translate/shared/lookup.ts';
 import { authorsView } from './authors-view.ts';
+import { gatewayApiWarnings } from './gateway-api.ts';
 import { Validator } from './validator.ts';
 
 export interface Review {
@@ -34,6 +35,8 @@ export class Reviewer {
   /** `old` is the stored version, for an update. */
   async review(resource: Resource, old?: Resource): Promise<Review> {
     const unchanged = old && isDeepStrictEqual(content(old), content(resource));
+    if (!unchanged && rowOf(resource.kind)?.serve?.gatewayApi)
+      return { faults: [], warnings: gatewayApiWarnings(resource, this.operator) };
     const planes = unchanged ? [] : [...this.operator.planes.values()].filter((plane) => this.serves(plane, resource));
     const reviews = await Promise.all(planes.map((plane) => this.reviewFor(plane, resource, old)));
     return {

@@ -146,13 +146,24 @@ describe('namespaces', () => {
     expect(found).toEqual([admitted ? 'a: any' : 'NotAllowedByListeners']);
   });
 
-  test('one that is not known yet is shut out, and so is one that loses its label', async () => {
+  test('one that is not known yet is shut out, and so is one that loses its label, with all that it asked for', async () => {
     const scene = await gatewayScene([edge(term('NotIn', 'tin')), app('team/web'), route({}, 'team/r')]);
-    const state = () => [scene.engine.tally.of('Gateway/default/edge', 'a'), scene.problems().length === 0];
+    const state = () => [scene.engine.tally.of('Gateway/default/edge', 'a'), scene.held.size > 0];
     expect(state()).toEqual([0, false]);
     await scene.apply(namespace('team'));
     expect(state()).toEqual([1, true]);
     await scene.apply(namespace('team', { tier: 'tin' }));
     expect(state()).toEqual([0, false]);
   });
+});
+
+test.each([
+  ['one of two rules is invalid', { rules: [...RULES, { matchs: [] }] }, undefined],
+  ['every rule is invalid', { rules: [{ matchs: [] }] }, 'UnsupportedValue'],
+  ['its backend is missing', {}, undefined],
+  ['its rules are no list', { rules: 'all' }, 'UnsupportedValue'],
+])('where %s, a route is refused and uncounted only if no rule is left', async (_, spec, reason) => {
+  const { engine } = await gatewayScene([gateway(), route(spec)]);
+  expect(engine.reports.get('HTTPRoute/default/r')?.verdict?.refusal?.reason).toBe(reason);
+  expect(engine.tally.of('Gateway/default/edge', 'http')).toBe(reason ? 0 : 1);
 });

@@ -7,8 +7,8 @@ import {
   usesDefaultGateways,
 } from '../../api/gateway-api/common.ts';
 import { isDefaultGateway } from '../../api/gateway-api/gateway.ts';
-import { keyOfObject, nameOfKey, type ParentRef, type Resource, splitKey } from '../../api/objects.ts';
-import { describeProblem, type Reason } from '../../api/problem.ts';
+import { keyOf, keyOfObject, nameOfKey, type ParentRef, type Resource, splitKey } from '../../api/objects.ts';
+import { describeProblem, type Problem } from '../../api/problem.ts';
 import { unique } from '../../lib/json.ts';
 import { coversHost, type Listener, widerHosts } from '../../model/listener.ts';
 import type { ParentVerdict } from '../../model/verdict.ts';
@@ -26,7 +26,7 @@ export interface Attachment {
   hostnames?: string[];
 }
 
-type Refusal = { reason: Reason; message: string };
+type Refusal = Omit<Problem, 'path'>;
 
 /** The names that both stand for. Undefined is every name. */
 function intersect({ hostname }: Listener, hostnames: string[]): string[] | undefined {
@@ -67,7 +67,13 @@ function select(
   if (allowing.length === 0) {
     const what = ofKind.length > 0 ? `routes from the namespace ${metadata.namespace}` : `the kind ${kind}`;
     const message = `no chosen listener of ${name} takes ${what}; see its protocol and allowedRoutes`;
-    return { reason: 'NotAllowedByListeners', message };
+    const selects = ofKind.some(({ spec }) => spec.allowedRoutes?.namespaces?.from === 'Selector');
+    const isUnknown = selects && !lookup.get('Namespace', '', metadata.namespace);
+    return {
+      reason: 'NotAllowedByListeners',
+      message,
+      missing: isUnknown ? keyOf('Namespace', '', metadata.namespace) : undefined,
+    };
   }
   const accepted = allowing.flatMap(({ listener }) => listener ?? []);
   if (accepted.length === 0)
@@ -110,7 +116,7 @@ export function attachRoute(root: Scope): Attachment[] {
     if (!Array.isArray(found)) {
       // A default Gateway that does not want the route is no fault of it.
       if (index >= named.length) continue;
-      if (!fault) root.unitAt('spec', 'parentRefs', index).report(found.reason, found.message);
+      if (!fault) root.unitAt('spec', 'parentRefs', index).report(found.reason, found.message, found.missing);
       parents.push({ ref, parent, listeners: [], refusal: found });
       continue;
     }

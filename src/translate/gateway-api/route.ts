@@ -12,9 +12,10 @@ const ruleOf = ({ path: [spec, rules, index] }: Problem): unknown =>
 function refusalOf({ resource, result }: Scope): Outcome | undefined {
   const faults = result.problems.filter(invalidatesRule);
   const { length: rules } = asArray(asObject(resource.spec).rules);
-  const general = faults.find((fault) => ruleOf(fault) === undefined);
-  const fault = general ?? (new Set(faults.map(ruleOf)).size >= rules ? faults[0] : undefined);
-  if (!fault) return undefined;
+  const lost = new Set(faults.flatMap((fault) => ruleOf(fault) ?? [])).size;
+  const [fault] = faults;
+  const servesNothing = result.items.length === 0 && faults.some((one) => ruleOf(one) === undefined);
+  if (!fault || (lost < rules && !servesNothing)) return undefined;
   return {
     reason: fault.reason === 'IncompatibleFilters' ? fault.reason : 'UnsupportedValue',
     message: describeProblem(fault),

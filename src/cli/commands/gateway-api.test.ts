@@ -1,0 +1,94 @@
+import { describe, expect, test } from 'vitest';
+import { gateway, gatewayClass, HTTP_LISTENER } from '../../translate/testing/gateway-api.ts';
+import { app, resource } from '../../translate/testing/objects.ts';
+import { cli } from '../testing/cli.ts';
+
+const route = (name: string, parentRef: object = { name: 'edge' }, spec: object = {}) =>
+  resource('HTTPRoute', name, {
+    parentRefs: [parentRef],
+    rules: [{ matches: [{ path: { value: `/${name}` } }], backendRefs: [{ name: 'web', port: 80 }] }],
+    ...spec,
+  });
+const files = (...objects: (object | object[])[]) => ({ 'all.yaml': [...objects.flat(), ...app('web')] });
+const TWO = files(gateway(), gateway(undefined, {}, 'side'), route('cart'), route('admin', { name: 'side' }));
+
+describe('validate', () => {
+  test('needs no flag, and no class in the files', async () => {
+    expect(await cli(['validate', '--strict'], TWO)).toMatchObject({
+      code: 0,
+      stdout: expect.stringContaining('No problems'),
+    });
+  });
+
+  test('names the field of a fault in any Gateway', async () => {
+    const { code, stdout } = await cli(
+      ['validate'],
+      files(
+        gateway(),
+        gateway([{ ...HTTP_LISTENER, protocol: 'FTP' }], {}, 'side'),
+        route('cart', { name: 'edge', port: 81 }),
+      ),
+    );
+    expect(stdout).toMatch(/error: Gateway default\/side: spec.listeners\[0\].protocol: must be one of/);
+    expect(stdout).toMatch(/error: HTTPRoute default\/cart: spec.parentRefs\[0\]: .* no listener on port 81/);
+    expect(code).toBe(1);
+  });
+
+  test.each([
+    { name: 'far', namespace: 'infra', sectionName: 'https' },
+    { kind: 'ListenerSet', name: 'far' },
+  ])('checks a route whose parent %j is not in the files', async (parentRef) => {
+    const sound = await cli(['validate'], files(route('cart', parentRef)));
+    expect(sound.stdout).toMatch(
+      /warning: .*spec.parentRefs\[0\]: \w+ \w+\/far is not in the files\n\n0 errors, 1 warning/,
+    );
+    const faulty = await cli(['validate'], files(route('cart', parentRef, { rules: [{ matchs: [] }] })));
+    expect([faulty.code, faulty.stdout]).toEqual([1, expect.stringContaining('spec.rules[0].matchs')]);
+  });
+
+  test("passes over another controller's Gateway and its routes, and warns of a class that it cannot see", async () => {
+    const theirs = [gateway([{ ...HTTP_LISTENER, protocol: 'FTP' }], { gatewayClassName: 'x' }), route('cart')];
+    expect((await cli(['validate', '--strict'], files(theirs, gatewayClass('x', 'example.com/x')))).code).toBe(0);
+    expect((await cli(['validate'], files(theirs))).stdout).toContain('GatewayClass x is not in the files');
+  });
+
+  test('checks a policy that no route uses', async () => {
+    const policy = resource('BackendTLSPolicy', 'p', { targetRefs: [{ group: '', kind: 'Service', name: 'web' }] });
+    expect((await cli(['validate'], files(policy))).stdout).toContain('spec.validation: is required');
+  });
+});
+
+describe('translate', () => {
+  test('gives the objects of one Gateway', async () => {
+    const { stdout } = await cli(['translate', '--gateway', 'side'], TWO);
+    expect([stdout.includes('/admin'), stdout.includes('/cart')]).toEqual([true, false]);
+  });
+
+  test('asks which is meant', async () => {
+    await expect(cli(['translate'], TWO)).rejects.toThrow('name one of default/edge, default/side');
+    await expect(cli(['translate', '--gateway', 'other/edge'], TWO)).rejects.toThrow('other/edge is not a Gateway');
+  });
+});
+
+describe('explain', () => {
+  const listeners = [
+    HTTP_LISTENER,
+    { ...HTTP_LISTENER, name: 'alt', port: 8080 },
+    { ...HTTP_LISTENER, name: 'shop', hostname: 'shop.test' },
+  ];
+  const FILES = files(gateway(listeners), route('cart', { name: 'edge', sectionName: 'http' }));
+
+  test("goes by the listener of the URL's port and host", async () => {
+    const taken = await cli(['explain', 'http://any.test/cart/1'], FILES);
+    expect([taken.code, taken.stdout]).toEqual([
+      0,
+      expect.stringMatching(/✓ HTTPRoute default\/cart[\s\S]*Service default\/web:80/),
+    ]);
+    expect((await cli(['explain', 'http://any.test:8080/cart/1'], FILES)).code).toBe(1);
+    const isolated = await cli(['explain', 'http://shop.test/cart/1'], FILES);
+    expect([isolated.code, isolated.stdout]).toEqual([1, expect.stringContaining('answers 404')]);
+    await expect(cli(['explain', 'https://any.test/'], FILES)).rejects.toThrow(
+      'it takes http on port 80, http on port 8080',
+    );
+  });
+});
