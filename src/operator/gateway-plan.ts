@@ -2,6 +2,7 @@ import { isIP } from 'node:net';
 import { classOfGateway, type GatewaySpec, readGateway, readGatewayClass } from '../api/gateway-api/gateway.ts';
 import type { GatewayParameters } from '../api/gateway-parameters.ts';
 import { keyOfObject, type Resource } from '../api/objects.ts';
+import { digestOf } from '../lib/ids.ts';
 import { provisionedName } from '../model/names.ts';
 import type { Outcome } from '../model/outcome.ts';
 import { mergeParameters } from '../provision/parameters.ts';
@@ -10,6 +11,10 @@ import { listenersOf } from '../translate/gateway-api/listeners.ts';
 import { ownerOf } from '../translate/gateway-api/ownership.ts';
 import { readParameters } from '../translate/gateway-api/parameters.ts';
 import type { Lookup, Options } from '../translate/shared/lookup.ts';
+
+/** It is a label of every pod, so a change of it replaces them. */
+export const controllerMark = ({ controllerName, namespace, installation }: Options): string =>
+  digestOf(JSON.stringify([controllerName, namespace, installation]));
 
 function addressFault({ addresses = [] }: GatewaySpec): Outcome | undefined {
   for (const [index, { type = 'IPAddress', value }] of addresses.entries()) {
@@ -29,9 +34,7 @@ export function planOf(gateway: Resource, lookup: Lookup, options: Options, defa
   const gatewayClass = lookup.get('GatewayClass', '', className);
   // A class that is deleted, as with the chart, must not take its Gateways' load balancers with it.
   if (!gatewayClass) return frozen('Pending', `GatewayClass ${className} does not exist`);
-  const { controllerName } = options;
-  if (!controllerName || ownerOf(gateway, lookup, options) !== keyOfObject(gateway))
-    return { ...about, is: 'unwanted' };
+  if (ownerOf(gateway, lookup, options) !== keyOfObject(gateway)) return { ...about, is: 'unwanted' };
   if (deletionTimestamp) return frozen('Pending', 'it is being deleted');
   const spec = readGateway(gateway).data;
   if (!spec) return frozen('Pending', 'its spec is not valid');
@@ -50,6 +53,14 @@ export function planOf(gateway: Resource, lookup: Lookup, options: Options, defa
 
   const parameters = mergeParameters(defaults, ofClass.parameters, own.parameters);
   const addresses = (spec.addresses ?? []).map(({ value = '' }) => value);
-  const blueprint = { ...about, controllerName, labels, annotations, listeners, addresses, parameters };
+  const blueprint = {
+    ...about,
+    controller: controllerMark(options),
+    labels,
+    annotations,
+    listeners,
+    addresses,
+    parameters,
+  };
   return { ...about, is: 'wanted', blueprint };
 }

@@ -2,7 +2,7 @@ import type { Resource } from '../api/objects.ts';
 import type { KubeClient } from '../kube/client.ts';
 import type { Plan } from '../provision/plan.ts';
 import { Provisioner } from '../provision/provisioner.ts';
-import { planOf } from './gateway-plan.ts';
+import { controllerMark, planOf } from './gateway-plan.ts';
 import { installationOf } from './gateway-planes.ts';
 import { GatewayReads } from './gateway-reads.ts';
 import type { Operator } from './operator.ts';
@@ -15,7 +15,7 @@ export function startProvisioning(operator: Operator, client: KubeClient, namesp
     client,
     log,
     namespaces,
-    controllerName: settings.controllerName ?? '',
+    controller: controllerMark(settings),
     metrics: telemetry.queue('provision'),
     mayWrite: () => source.mayWrite(),
     planOf(key): Plan | undefined {

@@ -5,7 +5,8 @@ import type { Parameters } from './parameters.ts';
 /** All that the objects of one Gateway are made from, but for its admin key. */
 export interface Blueprint {
   gateway: { namespace: string; name: string; uid: string; className: string };
-  controllerName: string;
+  /** Tells this installation's objects from those of another, even one that serves the same class elsewhere. */
+  controller: string;
   /** Of each object. */
   name: string;
   /** Those of `spec.infrastructure`. */

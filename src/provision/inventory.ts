@@ -1,7 +1,6 @@
 import type { KubeClient } from '../kube/client.ts';
 import { Informer } from '../kube/informer.ts';
 import type { ApiResource, KubeObject } from '../kube/types.ts';
-import { digestOf } from '../lib/ids.ts';
 import { asObject } from '../lib/json.ts';
 import type { Log } from '../lib/log.ts';
 import { MultiMap } from '../lib/multi-map.ts';
@@ -14,7 +13,7 @@ const READ_WHOLE = ['Secret', 'Service', 'Deployment', 'Pod'];
 export interface InventoryOptions {
   client: KubeClient;
   log: Log;
-  controllerName: string;
+  controller: string;
   /** Empty for the whole cluster. */
   namespaces: string[];
   onChange(gatewayUid: string): void;
@@ -36,7 +35,7 @@ export class Inventory {
   private readonly informers: Informer[];
 
   constructor(private readonly options: InventoryOptions) {
-    const { client, log, controllerName, namespaces, onSynced } = options;
+    const { client, log, controller, namespaces, onSynced } = options;
     const scopes = namespaces.length > 0 ? [...new Set(namespaces)] : [undefined];
     const watch = (resource: ApiResource, namespace: string | undefined): Informer =>
       new Informer({
@@ -44,7 +43,7 @@ export class Inventory {
         resource,
         log,
         namespace,
-        labelSelector: `${CONTROLLER_LABEL}=${digestOf(controllerName)}`,
+        labelSelector: `${CONTROLLER_LABEL}=${controller}`,
         metadataOnly: !READ_WHOLE.includes(resource.kind),
         // A missing right then shows in each Gateway's status, when a write is refused.
         dispensable: true,

@@ -40,13 +40,13 @@ export function selectorOf({ gateway, name }: Blueprint): Labels {
 
 /** Ours come last, so that no label of a user's can take an object out of our sight or into another's Service. */
 export function labelsOf(blueprint: Blueprint, more?: Labels): Labels {
-  const { gateway, controllerName, labels } = blueprint;
+  const { gateway, controller, labels } = blueprint;
   return {
     'app.kubernetes.io/name': 'apisix',
     ...more,
     ...labels,
     'app.kubernetes.io/managed-by': 'apisix-operator',
-    [CONTROLLER_LABEL]: digestOf(controllerName),
+    [CONTROLLER_LABEL]: controller,
     [GATEWAY_LABEL]: labelValue(gateway.name),
     [CLASS_LABEL]: labelValue(gateway.className),
     ...selectorOf(blueprint),

@@ -9,7 +9,7 @@ import type { Outcome } from '../model/outcome.ts';
 import { adminKeyIn, newAdminKey } from './admin-key.ts';
 import { applyOwned } from './apply.ts';
 import { Inventory, type InventoryOptions, idOf } from './inventory.ts';
-import { controllerOf, NAME_LABEL, OWNED_KINDS, type OwnedKind, type OwnedObject } from './metadata.ts';
+import { belongsTo, controllerOf, NAME_LABEL, OWNED_KINDS, type OwnedKind, type OwnedObject } from './metadata.ts';
 import { objectsOf } from './objects.ts';
 import type { Plan } from './plan.ts';
 import { ownObject, type Site, siteOf } from './site.ts';
@@ -131,13 +131,19 @@ export class Provisioner {
     }
   }
 
+  /** The watch misses a Secret that has lost our label, and its pods still have that key. */
+  private async storedKey({ gateway, name }: Plan): Promise<string | undefined> {
+    const secret = await this.options.client.get(OWNED_KINDS.Secret, gateway.namespace, name);
+    return secret && belongsTo(secret, gateway.uid) ? adminKeyIn(secret) : undefined;
+  }
+
   private async carryOut(gateway: string, job: Job): Promise<void> {
     const { client, log, mayWrite } = this.options;
     const { plan } = job;
     if (plan.is === 'frozen') return;
     let wanted: OwnedObject[] = [];
     if (plan.is === 'wanted') {
-      job.adminKey ??= newAdminKey();
+      job.adminKey ??= (await this.storedKey(plan)) ?? newAdminKey();
       wanted = objectsOf(plan.blueprint, job.adminKey, this.module);
     }
     const checkOffice = (): void => {

@@ -21,6 +21,8 @@ const applyParameters = (name: string, spec: object) =>
 const tunedBy = (name: string) => ({ infrastructure: { parametersRef: { ...PARAMETERS, name } } });
 const refused = (name: string, type: string, reason: string) =>
   world.condition('Gateway', name, { type, status: 'False', reason });
+const adminAnswer = async (address: string, key: string) =>
+  (await send(`http://${address}:9180/apisix/admin/configs`, { headers: { 'x-api-key': key } })).status;
 const keyOf = async (name: string) => atob((await stored('Secret', name)).data.key);
 
 test('a bare Gateway gets objects of its own, with its labels and annotations, and an address', async () => {
@@ -64,8 +66,8 @@ test('drift is repaired, and what others add is kept', async () => {
   ];
   await world.api.patch('Service', 'bare-apisix', { metadata: { annotations: { theirs: 'yes' } }, spec: { ports } });
   await holds('Service', 'bare', { metadata: { annotations: { theirs: 'yes' } }, spec: { ports: [{ port: 80 }] } });
-  await world.api.patch('Deployment', 'bare-apisix', { spec: { replicas: 0 } });
-  await holds('Deployment', 'bare', { spec: { replicas: 1 } });
+  await world.api.patch('Deployment', 'bare-apisix', { spec: { strategy: { rollingUpdate: { maxUnavailable: 1 } } } });
+  await holds('Deployment', 'bare', { spec });
   const { data } = await world.api.get('ConfigMap', 'bare-apisix');
   await world.api.patch('ConfigMap', 'bare-apisix', { metadata: { labels: null }, data: { 'config.yaml': '' } });
   await holds('ConfigMap', 'bare', { metadata: { labels: { team: 'a' } }, data });
@@ -75,9 +77,21 @@ test('drift is repaired, and what others add is kept', async () => {
   expect((await stored('Deployment', 'bare')).spec).toEqual(spec);
 });
 
+test('another key in the Secret replaces the pods, and a weak one is undone', async () => {
+  const [old, key] = [await eventually(() => world.podsOf('bare')[0]), '7'.repeat(32)];
+  await world.api.patch('Secret', 'bare-apisix', { stringData: { key } });
+  await eventually(() => !world.podsOf('bare').includes(old));
+  await holds('Deployment', 'bare', { status: { replicas: 1, updatedReplicas: 1, readyReplicas: 1 } });
+  expect(await adminAnswer(world.podsOf('bare')[0].address, key)).toBe(200);
+  await world.api.patch('Secret', 'bare-apisix', { stringData: { key: 'weak' } });
+  await holds('Secret', 'bare', { data: { key: btoa(key) } });
+});
+
 test("an autoscaler's replicas stand, until the parameters ask for another number", async () => {
   await applyParameters('scaled', { replicas: 1 });
   await world.open(gateway('scaled', undefined, tunedBy('scaled')));
+  await world.api.patch('Deployment', 'scaled-apisix', { spec: { replicas: 0 } });
+  await holds('Deployment', 'scaled', { spec: { replicas: 1 } });
   const scale = '/apis/apps/v1/namespaces/default/deployments/scaled-apisix/scale';
   await world.api.call('PATCH', scale, { spec: { replicas: 3 } }, 'application/merge-patch+json');
   await applyParameters('scaled', { replicas: 1, podLabels: { edit: 'one' } });
@@ -129,9 +143,7 @@ test("only a Gateway's own pods are written to, whatever labels and endpoints ot
   });
   expect(metrics).not.toContain(`//${podIP}:`);
   expect(metrics).toContain('apisix_operator_data_plane_gateways{plane="Gateway/default/bare",state="serving"}');
-  const ask = async (name: string) =>
-    (await send(`http://${next.address}:9180/apisix/admin/configs`, { headers: { 'x-api-key': await keyOf(name) } }))
-      .status;
+  const ask = async (name: string) => adminAnswer(next.address, await keyOf(name));
   expect([await ask('bare'), await ask('taken')]).toEqual([200, 401]);
   await world.api.delete('Pod', 'lookalike');
 });

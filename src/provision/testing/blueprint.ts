@@ -6,7 +6,7 @@ import { mergeParameters } from '../parameters.ts';
 export function blueprint(parameters: GatewayParameters = {}, more: Partial<Blueprint> = {}): Blueprint {
   return {
     gateway: { namespace: 'shop', name: 'edge', uid: 'uid-1', className: 'apisix' },
-    controllerName: 'example.com/ours',
+    controller: 'ours',
     name: 'edge-apisix',
     labels: {},
     annotations: {},
