@@ -2,7 +2,7 @@ import { fileURLToPath } from 'node:url';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { eventually, makeCertificate, send } from './support/index.ts';
-import { type Change, useLoneGateway } from './support/lone-gateway.ts';
+import { type Change, useModuleGateway } from './support/module-gateway.ts';
 
 // A run is some changes, and then many questions. SEED and RUNS search further.
 const SEED = Number(process.env.SEED ?? 1);
@@ -127,8 +127,12 @@ const CONSUMER_QUESTIONS = Object.entries(FIELDS).flatMap(([plugin, field]) =>
   [...HOLDERS.flatMap(keysOf), ...REFERENCES, 'shared'].map((key) => ({ plugin, field, key })),
 );
 
-describe.for(['etcd', 'delta'] as const)('the module answers as stock APISIX does (%s)', (protocol) => {
-  const gateway = useLoneGateway(protocol, { nginx_config: { envs: ['SHARED_KEY=shared'] } });
+describe.for(['etcd', 'module'] as const)('the module answers as stock APISIX does (%s)', (mode) => {
+  const gateway = useModuleGateway({
+    mode,
+    stream: true,
+    config: { nginx_config: { worker_processes: 1, envs: ['SHARED_KEY=shared'] } },
+  });
   const stored = new Set<string>();
   let marks = 0;
 
@@ -151,7 +155,7 @@ describe.for(['etcd', 'delta'] as const)('the module answers as stock APISIX doe
     });
     const functions = [`return dofile(${JSON.stringify(PROBE)})`];
     const probeRoute = { host: 'probe.test', uri: '/probe', plugins: { 'serverless-pre-function': { functions } } };
-    await gateway.write(
+    await gateway.apply(
       ...(marks === 1 ? [{ type: 'routes', id: 'probe', body: probeRoute }] : []),
       ...possible,
       ...Object.entries(markers).map(([type, body]) => ({ type, id: 'marker', body: { ...body, desc } })),

@@ -7,15 +7,13 @@ List.__index = List
 local LEAST_WEIGHT = 512
 local HISTORY_WEIGHT = 4096 * LEAST_WEIGHT
 
--- `make_item(record)` gives APISIX's form of a record, or nil to keep the earlier one. A `sorted` list is in the order
--- of its ids, and so the same in every worker; the others change in constant time.
-function List.new(make_item, sorted)
+-- `make_item(record)` gives APISIX's form of a record, or nil to keep the earlier one.
+function List.new(make_item)
     return setmetatable({
         values = {},
         values_hash = {},
         conf_version = 0,
         make_item = make_item,
-        sorted = sorted,
         history = {},
         weight = 0,
     }, List)
@@ -49,21 +47,11 @@ function List:remove(id)
     end
 end
 
-local function by_id(a, b)
-    return a.value.id < b.value.id
-end
-
 -- Ends a run of `put` and `remove`.
 function List:seal(version)
     local step, history = self.step, self.history
     if not step then
         return
-    end
-    if self.sorted then
-        table.sort(self.values, by_id)
-        for position, item in ipairs(self.values) do
-            self.values_hash[item.value.id] = position
-        end
     end
     history[#history + 1] = step
     self.conf_version, self.weight, self.step = version, self.weight + step.weight, nil

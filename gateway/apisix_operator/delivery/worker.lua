@@ -26,7 +26,7 @@ function _M.make_list(section, options)
             return item
         end
         ngx.log(ngx.ERR, "failed to check item data of [", section, "] err:", item, ", id: ", record.id)
-    end, section == "stream_routes") -- The first stream route that matches wins.
+    end)
     follower:attach(section, list)
     return list
 end

@@ -39,17 +39,6 @@ test("history is bounded by count and by size, but keeps the last step", functio
     equal(list:changes_since(4999), nil)
 end)
 
-test("a sorted list has one order, however it came about", function()
-    local list = List.new(nil, true)
-    for version, id in ipairs({ "c", "a", "d", "b" }) do
-        put(list, version, id)
-    end
-    list:remove("a")
-    list:seal(5)
-    equal(list.values, { item("b", 4), item("c", 1), item("d", 3) })
-    equal(list.values_hash, { b = 1, c = 2, d = 3 })
-end)
-
 test("get takes a number for an id", function()
     local list = List.new()
     put(list, 1, "7")

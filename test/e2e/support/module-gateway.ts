@@ -9,6 +9,7 @@ import { needsApisix } from './index.ts';
 const MODULE = { 'x-module-protocol': '1' };
 const WORKERS = 2;
 
+/** With no body, a deletion. A credential's id is `consumer/credentials/id`. */
 export interface Change {
   type: string;
   id: string;
@@ -24,7 +25,7 @@ export function saying(id: string, text: string, more: object = {}): Change {
 
 export const deleting = ({ type, id }: Change): Change => ({ type, id });
 
-/** A lone APISIX with the module and two workers, spoken to without the operator's client. */
+/** A lone APISIX with the module and by default two workers, spoken to without the operator's client. */
 export class ModuleGateway {
   apisix!: Apisix;
   /** A connection to each worker, by its pid. */
@@ -57,9 +58,21 @@ export class ModuleGateway {
     return answer.json.refused;
   }
 
+  /** In the same words in either mode. A refusal is an error. */
   async apply(...changes: Change[]): Promise<void> {
+    if (this.apisix.etcd) return this.#applyEach(changes);
     const refused = await this.write(changes);
     if (refused.length > 0) throw new Error(`Refused: ${JSON.stringify(refused)}`);
+  }
+
+  async #applyEach(changes: Change[]): Promise<void> {
+    for (const { type, id, body } of changes) {
+      const path = `${type === 'credentials' ? 'consumers' : type}/${id}`;
+      const { status, text } = body
+        ? await this.apisix.admin.call('PUT', path, type === 'consumers' ? { username: id, ...(body as object) } : body)
+        : await this.apisix.admin.call('DELETE', `${path}?force=true`);
+      if (status >= 300 && (body || status !== 404)) throw new Error(`Refused: ${text}`);
+    }
   }
 
   async objects(type?: string): Promise<Change[]> {
