@@ -7,7 +7,7 @@ import { differences } from './baseline.ts';
 import { Batch, type Step } from './batch.ts';
 import { decide } from './decide.ts';
 import { dependentsOf } from './dependents.ts';
-import type { Desired } from './desired.ts';
+import type { Desired, Want } from './desired.ts';
 import { claimOf } from './earlier-version.ts';
 import { ForeignObjects } from './foreign-objects.ts';
 import { rememberFound, rememberHeld } from './last-good.ts';
@@ -128,6 +128,10 @@ export class Reconciler implements View {
     // Someone else's new object may take the traffic of any of ours.
     if (this.abilities === undefined || changed.some(([, found]) => isOthers(found)))
       for (const key of this.desired.keys()) this.enqueue(key);
+    // In a store that fills up, what has served comes before what is new.
+    if (!client.filled)
+      for (const key of this.desired.keys())
+        if (!claimOf(this, (this.desired.get(key) as Want).version)) this.enqueue(key);
     this.retryFailed(abilities !== this.abilities);
     this.enqueueUnwanted();
     this.abilities = abilities;

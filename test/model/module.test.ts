@@ -2,6 +2,7 @@
 import { expect, test, vi } from 'vitest';
 import { eventually } from '../cluster/eventually.ts';
 import { backend, endpoints, plugin, route, service } from '../e2e/support/manifests.ts';
+import { isGuard, readState } from './gateway-state.ts';
 import { routeKey, scenario, WEB } from './scenario.ts';
 
 const routes = (count: number) => Array.from({ length: count }, (_, index) => route(`r${index}`));
@@ -75,4 +76,19 @@ test('a live pod gets small batches, which an endpoint change overtakes', async 
   const batches = proxy.writes().map(keysIn);
   expect(batches.map(({ length }) => length)).toEqual([50, 51, 50, 50, 50, 50]);
   expect(batches[1]).toContain(WEB);
+});
+
+test('when a full pod is refilled, what has served keeps its room', async () => {
+  const { gateway, proxy, sync, held, condition } = await scenario([{ mode: 'module' }]);
+  const sized = (name: string, bytes: number) =>
+    route(name, { plugins: [plugin('response-rewrite', { body: '-'.repeat(bytes) })] });
+  gateway.resizeStore?.(100_000);
+  await sync(sized('grown', 10), sized('steady', 60_000));
+  await sync(sized('grown', 60_000));
+  expect(condition('ApisixRoute/default/grown').message).toContain('gateway.storeMebibytes');
+  const before = await readState(gateway);
+  proxy.forget();
+  await gateway.restart();
+  await eventually(() => proxy.writes().some(({ taken, body }) => taken && body.filled));
+  expect([await readState(gateway), isGuard(await held(routeKey('steady')))]).toEqual([before, false]);
 });

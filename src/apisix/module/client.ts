@@ -14,7 +14,7 @@ import { type ApisixObject, type Body, type ObjectType, objectKey } from '../obj
 import { refusalsOf } from '../refusals.ts';
 import { type Answer, jsonOf, type Transport, unusable } from '../transport.ts';
 import { canValidate, validate } from '../validate.ts';
-import { batchJson, hasModule, MODULE_HEADERS, objectsIn, refusalsIn } from './protocol.ts';
+import { batchJson, hasModule, hasReserve, MODULE_HEADERS, objectsIn, refusalsIn } from './protocol.ts';
 
 // A worker applies a batch without a pause, at about 0.04 ms an object. A pod that is not filled has no traffic yet.
 const LIVE_BATCH = 50;
@@ -47,8 +47,10 @@ export class ModuleClient implements AdminClient {
   }
 
   async write(changes: Change[], _held: Held, fills = false): Promise<Map<Change, Refusal>> {
-    const answer = await this.put(batchJson(changes, fills));
-    if (answer.status === 200) return refusalsIn(jsonOf(answer), changes);
+    // The module gives out room in the order of the batch.
+    const sent = changes.toSorted((a, b) => Number(hasReserve(b)) - Number(hasReserve(a)));
+    const answer = await this.put(batchJson(sent, fills));
+    if (answer.status === 200) return refusalsIn(jsonOf(answer), sent);
     // Text that its JSON parser does not take fails the whole request.
     const suspects = answer.status === 400 || answer.status === 500 ? changes.filter(isWrite).filter(canValidate) : [];
     const faults = await validate(this.transport, suspects);

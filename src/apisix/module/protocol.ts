@@ -18,10 +18,13 @@ export const hasModule = ({ headers }: Answer): boolean =>
   headers['x-module-protocol'] === MODULE_HEADERS['x-module-protocol'];
 
 /** The store's reserve lets a full gateway still follow endpoints, and close what it must. */
-function changeJson({ type, id, json, claim }: Change): string {
+export const hasReserve = ({ type, claim }: Change): boolean => claim !== undefined || type === 'upstreams';
+
+function changeJson(change: Change): string {
+  const { type, id, json } = change;
   const name = `"type":"${type}","id":${JSON.stringify(id)}`;
   if (json === undefined) return `{${name}}`;
-  return `{${name}${claim || type === 'upstreams' ? ',"reserve":true' : ''},"body":${json}}`;
+  return `{${name}${hasReserve(change) ? ',"reserve":true' : ''},"body":${json}}`;
 }
 
 /** Always atomic, as a change may be safe only together with another. */
