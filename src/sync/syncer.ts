@@ -14,6 +14,8 @@ const RETRY_BASE_MS = 50;
 // Low, since a restarted standalone gateway serves nothing until it is filled.
 const RETRY_CAP_MS = 800;
 const LASTING_FAILURES = 5;
+// A new pod is found before its nginx listens.
+const STARTUP_MS = 10_000;
 // A baseline that waited longer than this for the lists is read again.
 const BASELINE_FRESH_MS = 10_000;
 
@@ -64,6 +66,8 @@ export class Syncer {
   private phase: Phase = 'headStart';
   private failures = 0;
   private repeats = 0;
+  private readonly startedAt = performance.now();
+  private loggedLevel?: 'info' | 'warn';
 
   constructor(
     readonly link: Link,
@@ -138,7 +142,10 @@ export class Syncer {
       this.observer.failed();
       const changed = this.error !== messageOf(error);
       this.error = messageOf(error);
-      if (changed) this.log.warn({ error: this.error }, 'the gateway is unavailable; retrying');
+      const level = this.mayBeStarting(error) ? 'info' : 'warn';
+      if (changed || level !== this.loggedLevel)
+        this.log[level]({ error: this.error }, 'the gateway is unavailable; retrying');
+      this.loggedLevel = level;
       // One failure may be no more than a dropped connection.
       if (this.failures > 0) this.setState('unavailable');
       if (this.state === 'unavailable') this.observer.passTurn();
@@ -147,6 +154,11 @@ export class Syncer {
       if (this.repeats === LASTING_FAILURES) this.observer.availabilityChanged();
     }
     await this.rest(backoffMs(++this.failures, RETRY_BASE_MS, RETRY_CAP_MS));
+  }
+
+  private mayBeStarting(error: unknown): boolean {
+    const isNew = this.sharedStore === undefined && performance.now() - this.startedAt < STARTUP_MS;
+    return isNew && (error as NodeJS.ErrnoException).code === 'ECONNREFUSED';
   }
 
   /** Returns when stopped, or to start again from a new baseline. */
