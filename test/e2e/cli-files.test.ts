@@ -68,69 +68,75 @@ test('APISIX starts from what translate prints, and serves it', async (context) 
   for (const [n, text] of texts.entries()) expect((await get(`/t${n}`)).text).toBe(text);
 });
 
-test('run --from serves a folder and follows it, and diff foretells each change', async (context) => {
-  const gateway = await own(startGateway({ mode: 'standalone' }));
-  const env = { APISIX_ADMIN_KEY: gateway.adminKey };
-  const folder = folderOf({ 'web.yaml': await backend(), 'a.yaml': [route('a', rule('a'))] });
-  const diff = async () => {
-    const args = ['diff', '--no-cluster', '-f', folder, '--admin-url', gateway.adminUrl, '-o', 'json'];
-    const { stdout, code } = await runCli(args, { env });
-    return [code, ...JSON.parse(stdout).gateways[0].changes.map(({ action, type }: any) => `${action} ${type}`)];
-  };
-  const paths = async () => (await gateway.admin.list('routes')).flatMap(({ uris }) => uris).sort();
-  expect(await diff()).toEqual([1, 'create routes', 'create upstreams']);
+test.for(['standalone', 'module'] as const)(
+  'in %s mode, run --from serves a folder and follows it, and diff foretells each change',
+  async (mode, context) => {
+    const gateway = await own(startGateway({ mode }));
+    const env = { APISIX_ADMIN_KEY: gateway.adminKey };
+    const folder = folderOf({ 'web.yaml': await backend(), 'a.yaml': [route('a', rule('a'))] });
+    const diff = async () => {
+      const args = ['diff', '--no-cluster', '-f', folder, '--admin-url', gateway.adminUrl, '-o', 'json'];
+      const { stdout, code } = await runCli(args, { env });
+      return [code, ...JSON.parse(stdout).gateways[0].changes.map(({ action, type }: any) => `${action} ${type}`)];
+    };
+    const paths = async () => (await gateway.admin.list('routes')).flatMap(({ uris }) => uris).sort();
+    expect(await diff()).toEqual([1, 'create routes', 'create upstreams']);
 
-  const operator = await makeOperator({ adminUrl: gateway.adminUrl, env, args: ['--from', folder] });
-  onTestFinished(async () => void (await operator.stop()));
-  await operator.start();
-  await expect.poll(paths).toEqual(['/a']);
-  expect(await diff()).toEqual([0]);
+    const operator = await makeOperator({ adminUrl: gateway.adminUrl, env, args: ['--from', folder] });
+    onTestFinished(async () => void (await operator.stop()));
+    await operator.start();
+    await expect.poll(paths).toEqual(['/a']);
+    expect(await diff()).toEqual([0]);
 
-  writeFileSync(join(folder, 'a.yaml'), 'kind: [');
-  writeFileSync(join(folder, 'b.json'), JSON.stringify(route('b', rule('b'))));
-  await expect.poll(paths).toEqual(['/a', '/b']);
-  await expect.poll(() => operator.log()).toContain('a.yaml:1: is not valid YAML');
-  rmSync(join(folder, 'a.yaml'));
-  await expect.poll(paths).toEqual(['/b']);
+    writeFileSync(join(folder, 'a.yaml'), 'kind: [');
+    writeFileSync(join(folder, 'b.json'), JSON.stringify(route('b', rule('b'))));
+    await expect.poll(paths).toEqual(['/a', '/b']);
+    await expect.poll(() => operator.log()).toContain('a.yaml:1: is not valid YAML');
+    rmSync(join(folder, 'a.yaml'));
+    await expect.poll(paths).toEqual(['/b']);
 
-  needsApisix(context);
-  await eventually(async () => (await requestThrough(gateway, 'http://shop.test/a')).status === 404);
-  expect((await requestThrough(gateway, 'http://shop.test/b')).json.pod).toBe('web');
-});
+    needsApisix(context);
+    await eventually(async () => (await requestThrough(gateway, 'http://shop.test/a')).status === 404);
+    expect((await requestThrough(gateway, 'http://shop.test/b')).json.pod).toBe('web');
+  },
+);
 
-test('validate has the gateway check each plugin, and stores nothing', async (context) => {
-  needsApisix(context);
-  const gateway = await own(startGateway());
-  const plugins = [
-    { name: 'cors' },
-    { name: 'limit-count', config: { count: -1, time_window: 1 } },
-    { name: 'no-such-plugin' },
-    { name: 'ip-restriction', configFrom: [{ path: 'whitelist[0]', secretKeyRef: { name: 's', key: 'ip' } }] },
-  ];
-  const lacking = [{ name: 'echo', secretRef: 'absent' }, plugins[1]];
-  const objects = [
-    route('a', rule('good', keyAuth), rule('bad', { plugins }), rule('lacking', { plugins: lacking })),
-    resource('ApisixGlobalRule', 'all', { plugins: [plugins[0], plugins[1]] }),
-    resource('ApisixConsumer', 'jo', {
-      authParameter: { keyAuth: { value: { key: 'a' } } },
-      credentials: [{ name: 'b', keyAuth: { value: { key: 'b' } } }],
-    }),
-    secret('s', { ip: 'hunter2' }),
-  ];
-  const args = ['validate', '-f', '-', '--admin-url', gateway.adminUrl, '-o', 'json'];
-  const input = JSON.stringify(objects, undefined, 2);
-  const { stdout, code } = await runCli(args, { input, env: { APISIX_ADMIN_KEY: gateway.adminKey } });
-  const refused = JSON.parse(stdout).problems.filter(({ reason }: any) => reason === 'GatewayRejected');
-  expect(refused.map(({ field }: any) => field)).toEqual([
-    ...['spec.http[1].plugins[1]', 'spec.http[1].plugins[2]', 'spec.http[1].plugins[3]'],
-    ...['spec.http[2].plugins[1]', 'spec.plugins[1]'],
-  ]);
-  expect(input.split('\n')[refused[1].line]).toContain('no-such-plugin');
-  expect([code, stdout.includes('hunter2'), await gateway.admin.list('routes')]).toEqual([1, false, []]);
+test.for(['etcd', 'module'] as const)(
+  'in %s mode, validate has the gateway check each plugin, and stores nothing',
+  async (mode, context) => {
+    needsApisix(context);
+    const gateway = await own(startGateway({ mode }));
+    const plugins = [
+      { name: 'cors' },
+      { name: 'limit-count', config: { count: -1, time_window: 1 } },
+      { name: 'no-such-plugin' },
+      { name: 'ip-restriction', configFrom: [{ path: 'whitelist[0]', secretKeyRef: { name: 's', key: 'ip' } }] },
+    ];
+    const lacking = [{ name: 'echo', secretRef: 'absent' }, plugins[1]];
+    const objects = [
+      route('a', rule('good', keyAuth), rule('bad', { plugins }), rule('lacking', { plugins: lacking })),
+      resource('ApisixGlobalRule', 'all', { plugins: [plugins[0], plugins[1]] }),
+      resource('ApisixConsumer', 'jo', {
+        authParameter: { keyAuth: { value: { key: 'a' } } },
+        credentials: [{ name: 'b', keyAuth: { value: { key: 'b' } } }],
+      }),
+      secret('s', { ip: 'hunter2' }),
+    ];
+    const args = ['validate', '-f', '-', '--admin-url', gateway.adminUrl, '-o', 'json'];
+    const input = JSON.stringify(objects, undefined, 2);
+    const { stdout, code } = await runCli(args, { input, env: { APISIX_ADMIN_KEY: gateway.adminKey } });
+    const refused = JSON.parse(stdout).problems.filter(({ reason }: any) => reason === 'GatewayRejected');
+    expect(refused.map(({ field }: any) => field)).toEqual([
+      ...['spec.http[1].plugins[1]', 'spec.http[1].plugins[2]', 'spec.http[1].plugins[3]'],
+      ...['spec.http[2].plugins[1]', 'spec.plugins[1]'],
+    ]);
+    expect(input.split('\n')[refused[1].line]).toContain('no-such-plugin');
+    expect([code, stdout.includes('hunter2'), await gateway.admin.list('routes')]).toEqual([1, false, []]);
 
-  const wrongKey = await runCli(args, { input, env: { APISIX_ADMIN_KEY: 'wrong' } });
-  expect(wrongKey).toMatchObject({ code: 2, stderr: expect.stringContaining('check the admin key') });
-});
+    const wrongKey = await runCli(args, { input, env: { APISIX_ADMIN_KEY: 'wrong' } });
+    expect(wrongKey).toMatchObject({ code: 2, stderr: expect.stringContaining('check the admin key') });
+  },
+);
 
 test('a mistake in the call exits with 2, and names it', async () => {
   const cases: [string[], RegExp][] = [

@@ -1,4 +1,5 @@
 import { beforeAll, describe, expect, test } from 'vitest';
+import { GATEWAY_MODES } from '../cluster/gateway.ts';
 import { readState, writeByHand } from '../model/gateway-state.ts';
 import { eventually, needsApisix, useWorld } from './support/index.ts';
 import { backend, endpoints, route, service, versionedRoute } from './support/manifests.ts';
@@ -6,7 +7,7 @@ import { keepAsking, metricSum, resyncs, servesVersion, startBackend } from './s
 
 const STEADY = 'routes/apisix_ar_default_steady_main';
 
-describe.each(['etcd', 'standalone'] as const)('with APISIX in %s mode', (mode) => {
+describe.each(GATEWAY_MODES)('with APISIX in %s mode', (mode) => {
   const world = useWorld({
     gateway: { mode, stream: true },
     operator: { args: ['--resync-interval', '1s'], env: { POD_NAME: 'only' } },
@@ -106,7 +107,7 @@ describe.each(['etcd', 'standalone'] as const)('with APISIX in %s mode', (mode) 
     const moveTo = (name: string) => world.api.apply(route('moving', { backends: [backend(name)] }));
     await world.api.apply(versionedRoute('moving', 0));
     await servesVersion(world, 'moving', 0);
-    const stop = keepAsking(world, mode === 'etcd' ? 'http://moving.test/' : 'http://steady.test/');
+    const stop = keepAsking(world, mode === 'standalone' ? 'http://steady.test/' : 'http://moving.test/');
     // The first move leaves nothing to delete; a later one takes three writes, or two pushes.
     for (let writes = 1; writes <= (mode === 'etcd' ? 3 : 2); writes++) {
       const name = `to-${writes}`;

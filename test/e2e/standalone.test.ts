@@ -49,7 +49,8 @@ describe.each(MODES)('%s pods found by --admin-service', (mode) => {
   test('a pod added after a restart of the operator gets last good versions too', async () => {
     await world.apply(route('edited', { plugins: [plugin('cors'), plugin('limit-cuont')] }));
     await world.notReady('ApisixRoute', 'edited', 'GatewayRejected');
-    await world.operator.restart();
+    await world.operator.stop('SIGTERM');
+    await world.operator.start();
     const added = await addPod();
     await expect.poll(() => names(added)).toEqual(['default_bad_main', 'default_edited_main', 'default_good_main']);
     await expect
