@@ -136,6 +136,7 @@ describe.each([
   { line: '1.8', crds: 'our', mode: 'etcd', at: '10.244.200.2' },
   { line: '2.x', crds: 'its', mode: 'etcd', at: '10.244.200.3' },
   { line: '2.x', crds: 'our', mode: 'standalone', at: '10.244.200.4' },
+  { line: '2.x', crds: 'our', mode: 'module', at: '10.244.200.5' },
 ] as const)('a gateway that $line filled in $mode mode, under $crds CRDs', ({ line, crds, mode, at }) => {
   let gateway: Gateway;
   let username: string;

@@ -25,7 +25,7 @@ function usePair(world: World) {
       for (const { admin } of replicas) admin.forget();
       return leaderFirst(world, replicas);
     },
-    written: () => replicas.flatMap(({ admin }) => admin.writes()).map(({ path }) => path),
+    written: () => replicas.flatMap(({ admin }) => admin.written()),
   };
   beforeAll(async () => {
     for (const object of [service('web'), endpoints('web', [await startBackend(world)]), versionedRoute('steady', 0)])
@@ -36,8 +36,8 @@ function usePair(world: World) {
   return pair;
 }
 
-describe('two replicas', () => {
-  const world = useWorld({ operator: false });
+describe.each(['etcd', 'module'] as const)('two replicas, in %s mode', (mode) => {
+  const world = useWorld({ gateway: { mode }, operator: false });
   const { replicas, change, changeIsLive, roles, written } = usePair(world);
   const CHANGING = 'routes/apisix_ar_default_changing_main';
 
@@ -170,7 +170,7 @@ describe('two replicas', () => {
     await change();
     const operator = await world.startOperator({ kubeconfig, waitFor: '/healthz' });
     await expect.poll(async () => (await operator.get('/readyz')).json.status).toBe('still listing EndpointSlice');
-    await eventually(() => world.adminProxy.calls.some(({ path }) => path === 'upstreams'));
+    await eventually(() => world.adminProxy.calls.some(({ path }) => path.endsWith('upstreams')));
     expect([(await operator.get('/readyz')).status, world.adminProxy.writes()]).toEqual([503, []]);
 
     await allowAllBut();
