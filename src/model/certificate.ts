@@ -11,3 +11,12 @@ export interface Certificate {
    */
   listener?: { id: string; port: number };
 }
+
+// The names by which the module finds the certificates of a port; see gateway/apisix_operator/tls/names.lua.
+
+export const nameOnPort = (name: string, port: number): string => `${name.replace('*', '_')}.${port}.port.invalid`;
+
+/** The name that clients ask for. */
+export function nameBehind(stored: string): string {
+  return /^(.+)\.\d+\.port\.invalid$/.exec(stored)?.[1]?.replace(/^_(?=\.|$)/, '*') ?? stored;
+}

@@ -1,8 +1,5 @@
 import type { Body } from '../apisix/objects.ts';
-import type { Certificate } from '../model/certificate.ts';
-
-/** The names by which the module finds the certificates of a port; see gateway/apisix_operator/tls/names.lua. */
-const onPort = (name: string, port: number): string => `${name.replace('*', '_')}.${port}.port.invalid`;
+import { type Certificate, nameOnPort } from '../model/certificate.ts';
 
 export function renderCertificate({
   serverNames: names,
@@ -10,7 +7,7 @@ export function renderCertificate({
   clients,
   listener,
 }: Certificate): Body {
-  const serverNames = listener ? names.map((name) => onPort(name, listener.port)) : names;
+  const serverNames = listener ? names.map((name) => nameOnPort(name, listener.port)) : names;
   return {
     // APISIX lets "*" match any name only as a lone `sni`.
     ...(serverNames[0] === '*' ? { sni: '*' } : { snis: serverNames.length > 0 ? serverNames : undefined }),

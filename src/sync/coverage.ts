@@ -1,6 +1,7 @@
 import { canonicalJson } from '../apisix/compare.ts';
 import type { Body, ObjectType } from '../apisix/objects.ts';
 import { unique } from '../lib/json.ts';
+import { nameBehind } from '../model/certificate.ts';
 
 /** The requests, handshakes or connections that an object has a say in. */
 export interface Coverage {
@@ -30,7 +31,7 @@ export function coverageOf(type: ObjectType, body: Body): Coverage {
   if (type === 'global_rules' || type === 'plugin_configs') return EVERYTHING;
   if (type === 'stream_routes') return { slots: slotsOf(oneOrMany(body.sni), [String(body.server_port ?? '*')]) };
   if (type === 'ssls')
-    return body.snis || body.sni ? { slots: slotsOf(oneOrMany(body.snis, body.sni), ['*']) } : NOTHING;
+    return body.snis || body.sni ? { slots: slotsOf(oneOrMany(body.snis, body.sni).map(nameBehind), ['*']) } : NOTHING;
   if (type !== 'routes') return NOTHING;
   const paths = oneOrMany(body.uris, body.uri);
   const goesOn = paths.some((path) => path.slice(0, -1).includes('*'));

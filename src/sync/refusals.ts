@@ -1,6 +1,7 @@
 import type { Refusal } from '../apisix/admin-client.ts';
 import { backoffMs } from '../lib/backoff.ts';
 import type { Outcome } from '../model/outcome.ts';
+import { BACKEND_VERIFICATION } from '../model/protection.ts';
 import { originalOf, type Version } from './version.ts';
 
 const QUICK_RETRIES = 6;
@@ -14,6 +15,12 @@ interface Entry {
   lasting: boolean;
   /** It was of a cover or a bridge, whose key never has an outcome of its own. */
   extra?: boolean;
+}
+
+/** APISIX's own words speak only of a field's type. */
+function explanationFor(version: Version | undefined, message: string): string {
+  if (!version?.protects.includes(BACKEND_VERIFICATION) || !message.includes('verify')) return '';
+  return "it gets no request, as its BackendTLSPolicy needs a gateway with the operator's module and its nginx text; ";
 }
 
 /** What one gateway has refused, so that it is not sent again and again. */
@@ -33,7 +40,10 @@ export class Refusals {
       return backoffMs(attempts, 50, 1000);
     }
     this.attempts.delete(key);
-    const outcome = { reason: 'GatewayRejected', message: `APISIX refused it: ${message}` };
+    const outcome = {
+      reason: 'GatewayRejected',
+      message: `${explanationFor(version, message)}APISIX refused it: ${message}`,
+    };
     const earlier = this.entries.get(key) ?? [];
     this.entries.set(
       key,

@@ -1,5 +1,6 @@
 import type { Body } from '../../apisix/objects.ts';
 import { digestOf, joinId, markedParts } from '../../lib/ids.ts';
+import { nameBehind } from '../../model/certificate.ts';
 import { compareRanks, LAST_RESORT, type Rank, rightAfter, withPriority } from '../../model/rank.ts';
 import { beyond, hostOf, includes, oneOrMany, pathOf, prefixOf } from '../coverage.ts';
 import type { Want } from '../desired.ts';
@@ -65,7 +66,9 @@ export function coversFor({ desired }: View, want: Want, earlier: Version | unde
   if (slots.length === 0 && !outranks) return undefined;
 
   // APISIX would choose between two certificates for a name by load order.
-  if (draft.type === 'ssls' && failed.snis) failed.snis = slots.map(hostOf);
+  const hosts = new Set(slots.map(hostOf));
+  if (draft.type === 'ssls' && failed.snis)
+    failed.snis = oneOrMany(failed.snis).filter((sni) => hosts.has(nameBehind(sni)));
   // A guard that is wider than its rule wins only where the rule is new, or a slip in a condition would be an outage.
   const fresh = draft.slots.filter((slot) => !earlier.slots.includes(slot));
   const guards = rankedGuards(want, failed, false);

@@ -17,6 +17,7 @@ import { kindsOf } from './listener-checks.ts';
 import { type Entry, type ListenerTable, listenerTable } from './listeners.ts';
 import { admits } from './namespaces.ts';
 import { gatewaysOf, servedGatewayAt } from './ownership.ts';
+import { cannotCheckClients } from './tls/clients.ts';
 
 /** One listener that a route serves on. */
 export interface Attachment {
@@ -123,7 +124,8 @@ export function attachRoute(root: Scope): Attachment[] {
     parents.push({ ref, parent, listeners: found.map(({ name }) => name) });
     for (const listener of found) {
       const own = intersect(listener, hostnames)?.filter((hostname) => isOwnedBy(listener, hostname, table));
-      if (own?.length !== 0) attachments.set(listener.id, { gateway, listener, hostnames: own });
+      if (own?.length !== 0 && !cannotCheckClients(gateway, listener))
+        attachments.set(listener.id, { gateway, listener, hostnames: own });
     }
   }
   result.verdict = { parents };

@@ -7,6 +7,6 @@ const variable = (name: string, value: string): Condition => ({ subject: 'Variab
  * What ties a route to its listener, beside its hosts. The module answers 421 before any route is chosen, if the
  * handshake was for another listener. The ports of somebody's own APISIX are not known.
  */
-export function listenerConditions({ innerPort, type }: Listener, _all?: readonly Listener[]): Condition[] {
+export function listenerConditions({ innerPort, type }: Listener): Condition[] {
   return [innerPort === undefined ? variable('scheme', type) : variable('server_port', String(innerPort))];
 }

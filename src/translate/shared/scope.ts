@@ -133,9 +133,9 @@ export class Scope {
   }
 
   /** The unit cannot go out, and its earlier version must stop too. */
-  forbid(reason: Reason, message: string): undefined {
+  forbid(reason: Reason, message: string, missing?: string): undefined {
     this.unit.fallback = 'guard';
-    return this.fail(reason, message);
+    return this.fail(reason, message, missing);
   }
 
   /** If the gateway refuses what the unit emits, a guard stands in. */

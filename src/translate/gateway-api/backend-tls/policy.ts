@@ -38,5 +38,5 @@ export function translateBackendTlsPolicy(root: Scope, policy: Resource): void {
   const refs = scope.at('validation', 'caCertificateRefs');
   for (const [index, { reason, message, missing }] of faults) refs.at(index).report(reason, message, missing);
   if (!verification && !unavailable)
-    refs.report('NoValidCACertificate', 'has no valid CA, so the targets get no request');
+    refs.report('NoValidCACertificate', 'has no valid CA, so the targets get no request', faults[0]?.[1].missing);
 }

@@ -14,7 +14,7 @@ type Frontend = NonNullable<NonNullable<GatewaySpec['tls']>['frontend']>;
 type Validation = NonNullable<Frontend['default']['validation']>;
 
 /** How the clients of a listener are checked, and where the Gateway says so. */
-export function validationOf(
+function validationOf(
   gateway: Resource,
   { type, port }: Pick<Listener, 'type' | 'port'>,
 ): (Validation & { path: FieldPath }) | undefined {
@@ -25,6 +25,10 @@ export function validationOf(
   const place = index < 0 ? ['default'] : ['perPort', index, 'tls'];
   return validation && { ...validation, path: ['spec', 'tls', 'frontend', ...place, 'validation'] };
 }
+
+/** Stock APISIX checks clients by host and not by port, so a request could come in by another name's handshake. */
+export const cannotCheckClients = (gateway: Resource, listener: Listener): boolean =>
+  listener.innerPort === undefined && validationOf(gateway, listener) !== undefined;
 
 /** What a listener asks of its clients. With no valid CA, the listener's unit fails and it serves nobody. */
 export function translateClients(scope: Scope, gateway: Resource, listener: Listener): Certificate['clients'] {
@@ -39,7 +43,8 @@ export function translateClients(scope: Scope, gateway: Resource, listener: List
     if (unavailable) scope.fail(reason, text);
     else scope.unitAt().report(reason, text, missing);
   }
-  if (!pem && !unavailable) scope.forbid('NoValidCACertificate', `serves nobody, as ${about()} has no valid CA`);
+  if (!pem && !unavailable)
+    scope.forbid('NoValidCACertificate', `serves nobody, as ${about()} has no valid CA`, faults[0]?.[1].missing);
   if (pem.length > LONGEST_PEM)
     scope.forbid('NoValidCACertificate', `${about()} has over ${LONGEST_PEM} bytes of CAs; remove some`);
   const exceptPaths = validation.mode === 'AllowInsecureFallback' ? ['.*'] : undefined;

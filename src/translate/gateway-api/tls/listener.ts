@@ -7,7 +7,7 @@ import { plainHost } from '../../../model/match.ts';
 import { labelledId } from '../../../model/names.ts';
 import type { KeyPair } from '../../shared/certificates.ts';
 import type { Scope } from '../../shared/scope.ts';
-import { translateClients } from './clients.ts';
+import { cannotCheckClients, translateClients } from './clients.ts';
 import { narrowerHostnames } from './hostnames.ts';
 import { findKeyPair, isFault } from './references.ts';
 
@@ -26,7 +26,8 @@ function readKeyPairs(scope: Scope, { tls }: ListenerSpec): Served[] {
     const found = findKeyPair(at, ref, 'InvalidCertificateRef');
     const identity = `${ref.namespace ?? scope.metadata.namespace}/${ref.name}`;
     if (!isFault(found)) return { ...found, identity, scope: at };
-    return (isUnavailable(found) ? at.fail(found.reason, found.message) : at.forbid(found.reason, found.message)) ?? [];
+    const { reason, message, missing } = found;
+    return (isUnavailable(found) ? at.fail(reason, message) : at.forbid(reason, message, missing)) ?? [];
   });
 }
 
@@ -70,6 +71,13 @@ export function emitListenerTls(
   spec: ListenerSpec,
 ): void {
   if (!spec.tls || listener.passthrough) return;
+  if (cannotCheckClients(gateway, listener)) {
+    const cure = 'remove the GatewayProxy, or check clients with an ApisixTls';
+    return void scope.report(
+      'UnsupportedValue',
+      `serves nobody: spec.tls.frontend needs a provisioned gateway; ${cure}`,
+    );
+  }
   const at = scope.at('tls');
   const { id, innerPort: port } = listener;
   const pairs = readKeyPairs(at, spec);
@@ -77,6 +85,8 @@ export function emitListenerTls(
   // Only content that could not be fetched fails the unit and leaves this unset.
   if (!scope.failed) scope.allowNoEarlierVersion();
   const chosen = byName(pairs, listener, all);
+  if (chosen.size === 0 && !scope.failed)
+    scope.report('UnsupportedValue', 'needs a hostname on this APISIX, as its certificates have no DNS name; set one');
   const used = new Set([...chosen.values()].flat());
   for (const pair of scope.failed ? [] : pairs.filter((one) => !used.has(one)))
     pair.scope.warn('is never served: an earlier one has its names and type of key, or it has no name of the listener');
