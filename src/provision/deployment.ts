@@ -40,8 +40,8 @@ function containerOf({ name, parameters }: Blueprint): JsonObject {
     volumeMounts: [
       { name: 'home', mountPath: '/run/apisix' },
       { name: 'config', mountPath: '/run/config', readOnly: true },
-      { name: 'tmp', mountPath: '/tmp' },
       { name: 'operator-module', mountPath: '/run/module', readOnly: true },
+      { name: 'tmp', mountPath: '/tmp' },
       ...volumeMounts,
     ],
   };
