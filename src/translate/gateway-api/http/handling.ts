@@ -82,7 +82,8 @@ export function handlingOf(
       lane.weight > 0 ? backends.filter(({ weight }) => weight > 0) : backends.map((one) => ({ ...one, weight: 1 })),
     // Without the module, gRPC loses no more than the "+json" of a Content-Type.
     http2: lane.http2 && (port.provisioned || !isGrpc),
-    websocket: isGrpc ? undefined : 'only',
+    // Without the module, every kind of upgrade is passed on with it.
+    websocket: !isGrpc && (port.provisioned || lane.websocket) ? 'only' : undefined,
     ...timingOf(rule),
   };
 }

@@ -10,6 +10,8 @@ export interface Lane {
   backends: Backend[];
   weight: number;
   http2?: boolean;
+  /** A Service says that it speaks WebSocket. */
+  websocket?: boolean;
 }
 
 // APISIX's round robin serves the heaviest backend alone for a part of each cycle, so a cycle must be short.
@@ -17,6 +19,12 @@ const LONGEST_CYCLE = 1000;
 
 const gcd = (a: number, b: number): number => (b === 0 ? a : gcd(b, a % b));
 export const totalWeight = (all: { weight: number }[]): number => all.reduce((sum, { weight }) => sum + weight, 0);
+
+function offersWebSocket(scope: Scope, upstream: string): boolean {
+  const { namespace, name, port } = backendOf(scope, upstream).ref;
+  const ports = scope.lookup.get('Service', namespace, name)?.ports ?? [];
+  return ports.some((one) => String(one.port) === port && /^kubernetes\.io\/wss?$/.test(one.appProtocol ?? ''));
+}
 
 /** The lane that refuses comes first, so that the last, which takes what the others leave, serves if any does. */
 export function lanesOf(scope: Scope, { filters, backendRefs }: RouteRule, protocol: 'HTTP' | 'GRPC'): Lane[] {
@@ -41,11 +49,17 @@ export function lanesOf(scope: Scope, { filters, backendRefs }: RouteRule, proto
     lanes.set(key, lane);
     lane.weight += ref.weight;
     lane.http2 ||= backendOf(scope, upstream).http2;
+    lane.websocket ||= offersWebSocket(scope, upstream);
     // APISIX keeps only the last weight of an upstream that is named twice.
     const twin = lane.backends.find((backend) => backend.upstream === upstream);
     if (twin) twin.weight += ref.weight;
     else lane.backends.push({ upstream, weight: ref.weight });
   }
+  if (common.redirect && backendRefs.length > 0) scope.at('backendRefs').warn('get nothing of a redirect; remove them');
+  if (
+    [common, ...[...lanes.values()].map(({ effects }) => effects)].some((one) => one.redirect && one.mirrors.length > 0)
+  )
+    scope.warn('mirrors no request that it redirects; remove one of the filters');
   if (common.redirect && !common.unresolved) return [{ effects: common, backends: [], weight: 1 }];
   const serving = [...lanes.values()];
   if (totalWeight(serving) === 0) return [{ ...refused, weight: 1 }];

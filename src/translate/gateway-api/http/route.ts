@@ -38,6 +38,8 @@ function readMatch(scope: Scope, input: unknown): RuleMatch {
   const headers = valueConditions(scope.at('headers'), 'Header', parsed?.headers ?? []);
   const query = valueConditions(scope.at('queryParams'), 'Query', parsed?.queryParams ?? []);
   const methods = parsed?.method && [parsed.method];
+  if (parsed?.method === 'CONNECT' || parsed?.method === 'TRACE')
+    scope.at('method').warn('matches nothing, since APISIX answers it with 405; remove this match');
   const length = path.type === 'prefix' ? path.value.length : 0;
   return {
     match: { path, methods, conditions: [...headers, ...query, ...conditions] },
