@@ -1,4 +1,6 @@
 import { once } from 'node:events';
+import { connect } from 'node:http2';
+import { json as readJson } from 'node:stream/consumers';
 import { describe, expect, test } from 'vitest';
 import { WebSocket } from 'ws';
 import { startEcho } from '../cluster/echo.ts';
@@ -150,6 +152,16 @@ describe('retries', () => {
     const direct = await exchanges();
     await rig.serve({ backendRefs: web, retry: {} });
     expect(await exchanges()).toEqual(direct);
+  });
+
+  test('serve a client with HTTP/2, whose body has no stated length', async () => {
+    await rig.deploy('web', { script: failing });
+    await rig.serve({ backendRefs: web, retry: { codes: [500] } });
+    const session = connect(rig.gateway.url('http', '/'));
+    rig.onClose(() => session.destroy());
+    const stream = session.request({ ':method': 'POST', ':path': '/500/1', ':authority': 'app.test' });
+    stream.write('two ');
+    expect(await readJson(stream.end('parts'))).toMatchObject({ body: 'two parts', headers: { host: 'app.test' } });
   });
 
   test('cannot be led elsewhere by the headers of a client', async () => {

@@ -133,23 +133,20 @@ describe('paths', () => {
 });
 
 describe('headers', () => {
-  test.for(['plain', '$host \\$1 $', '$env://PATH', 'https://a.test/'])(
-    'get the value %s as it is',
-    async (value) => {
-      await rig.deploy('web', {
-        script: (seen, response) =>
-          describeRequest(seen, response.setHeader('s', '0').setHeader('a', '0').setHeader('r', '0')),
-      });
-      const edits = { set: named({ S: value }), add: named({ A: value }), remove: ['R'] };
-      await rig.serve({
-        filters: [filter('RequestHeaderModifier', edits), filter('ResponseHeaderModifier', edits)],
-        backendRefs: web,
-      });
-      const answer = await rig.ask('/', { headers: { s: '0', a: '0', r: '0' } });
-      for (const { s, a, r } of [answer.json.headers, answer.headers])
-        expect([s, a, r]).toEqual([value, `0, ${value}`, undefined]);
-    },
-  );
+  test.for(['plain', '$host \\$1 $', '$env://PATH', 'https://a.test/'])('get the value %s as it is', async (value) => {
+    await rig.deploy('web', {
+      script: (seen, response) =>
+        describeRequest(seen, response.setHeader('s', '0').setHeader('a', '0').setHeader('r', '0')),
+    });
+    const edits = { set: named({ S: value }), add: named({ A: value }), remove: ['R'] };
+    await rig.serve({
+      filters: [filter('RequestHeaderModifier', edits), filter('ResponseHeaderModifier', edits)],
+      backendRefs: web,
+    });
+    const answer = await rig.ask('/', { headers: { s: '0', a: '0', r: '0' } });
+    for (const { s, a, r } of [answer.json.headers, answer.headers])
+      expect([s, a, r]).toEqual([value, `0, ${value}`, undefined]);
+  });
 
   test("are edited by the rule's filters, and then by those of the chosen backend alone", async () => {
     for (const name of ['one', 'two']) await rig.deploy(name);

@@ -2,6 +2,7 @@ import { afterEach, beforeEach } from 'vitest';
 import { gateway, gatewayScene } from '../../../src/translate/testing/gateway-api.ts';
 import { resource } from '../../../src/translate/testing/objects.ts';
 import type { Input, Scene } from '../../../src/translate/testing/scene.ts';
+import type { GatewayOptions } from '../../cluster/gateway.ts';
 import { LOOPBACK } from '../../cluster/network.ts';
 import type { Answer, SendOptions } from '../../cluster/send.ts';
 import { send } from '../../cluster/send.ts';
@@ -122,8 +123,8 @@ export class RouteRig {
 }
 
 /** Each test starts with a Gateway and nothing else. All are skipped without the real APISIX. */
-export function useRouteRig(): RouteRig {
-  const rig = new RouteRig(useModuleGateway());
+export function useRouteRig(options?: GatewayOptions): RouteRig {
+  const rig = new RouteRig(useModuleGateway(options));
   beforeEach(() => rig.reset());
   afterEach(() => rig.close());
   return rig;
