@@ -1,5 +1,6 @@
 import { X509Certificate } from 'node:crypto';
 import { once } from 'node:events';
+import { connect as connectHttp2 } from 'node:http2';
 import { Agent } from 'node:https';
 import { text } from 'node:stream/consumers';
 import { type ConnectionOptions, connect } from 'node:tls';
@@ -211,6 +212,18 @@ describe('client certificates', () => {
     expect(await ask(STRICT, known)).toBe(200);
     await edge.apply(caMap('ca', otherCa));
     expect(await ask(STRICT, known)).toBe('closed');
+  });
+
+  test('are not skipped by an HTTP/2 connection from before they were asked for', async () => {
+    await edge.apply(gateway(listeners));
+    const address = `https://${GATEWAY_ADDRESS}:${innerPort('https', STRICT)}`;
+    const session = connectHttp2(address, { servername: 'a.test', rejectUnauthorized: false });
+    onTestFinished(() => session.destroy());
+    const status = async () =>
+      (await once(session.request({ ':authority': 'a.test' }).resume(), 'response'))[0][':status'];
+    expect(await status()).toBe(200);
+    await edge.apply(checking);
+    expect(await status()).toBe(421);
   });
 
   test('close the ports whose CA has gone, and no other', async () => {

@@ -1,9 +1,10 @@
 import type { Resource } from '../../../api/objects.ts';
 import { isUnavailable } from '../../../api/problem.ts';
 import type { Upstream } from '../../../model/upstream.ts';
+import type { KeyPair } from '../../shared/certificates.ts';
 import type { Scope } from '../../shared/scope.ts';
 import { clientCertificateOf } from '../tls/gateway.ts';
-import { isFault } from '../tls/references.ts';
+import { type Fault, isFault } from '../tls/references.ts';
 import { demandOf } from './verification.ts';
 
 const WITH_TLS = new Map([
@@ -12,33 +13,31 @@ const WITH_TLS = new Map([
   ['tcp', 'tls'],
 ]);
 
-function withPolicy(scope: Scope, [policy, ...others]: Resource[], upstream: Upstream): Upstream {
-  if (!policy) return upstream;
-  const { verification, unavailable } = demandOf(policy, scope.lookup, scope.options);
-  const { scheme = 'http' } = upstream;
-  const secured = { ...upstream, scheme: WITH_TLS.get(scheme) ?? scheme };
-  if (unavailable) {
-    // The earlier version stays, if it verifies too.
-    scope.fail(unavailable.reason, unavailable.message);
-    return { ...secured, verification: { serverName: '' } };
-  }
-  scope.allowNoEarlierVersion();
-  return verification && others.length === 0 ? { ...secured, verification } : { nodes: [] };
-}
-
-function withClientCertificate(scope: Scope, upstream: Upstream): Upstream {
-  if (![...WITH_TLS.values()].includes(upstream.scheme ?? '') || upstream.clientCertificate) return upstream;
-  const found = clientCertificateOf(scope.lookup, scope.options);
-  if (!found) return upstream;
-  if (!isFault(found)) return { ...upstream, clientCertificate: found };
-  // Any other fault is the Gateway's to report, and the backend may refuse a client that has no certificate.
-  if (isUnavailable(found)) scope.fail(found.reason, found.message);
-  return upstream;
+function clientCertificateFor({ lookup, options }: Scope, upstream: Upstream): KeyPair | Fault | undefined {
+  const hasTls = [...WITH_TLS.values()].includes(upstream.scheme ?? '');
+  return hasTls && !upstream.clientCertificate ? clientCertificateOf(lookup, options) : undefined;
 }
 
 /** An upstream as its BackendTLSPolicy and its Gateway want it. One that cannot be verified has no nodes. */
-export function withBackendTls(scope: Scope, policies: Resource[], upstream: Upstream): Upstream {
-  return withClientCertificate(scope, withPolicy(scope, policies, upstream));
+export function withBackendTls(scope: Scope, [policy, ...others]: Resource[], given: Upstream): Upstream {
+  const upstream = { ...given };
+  const demand = policy && demandOf(policy, scope.lookup, scope.options);
+  if (demand) {
+    if (others.length > 0 || !(demand.verification || demand.unavailable)) {
+      scope.allowNoEarlierVersion();
+      return { nodes: [] };
+    }
+    upstream.scheme = WITH_TLS.get(given.scheme ?? 'http') ?? given.scheme;
+    // Even in a draft, so that only an earlier version that verifies too can stay.
+    upstream.verification = demand.verification ?? { serverName: '' };
+  }
+  // A fault here is the Gateway's to report, and the backend may refuse a client that has no certificate.
+  const own = clientCertificateFor(scope, upstream);
+  if (own && !isFault(own)) upstream.clientCertificate = own;
+  const unavailable = demand?.unavailable ?? (own && isFault(own) && isUnavailable(own) ? own : undefined);
+  if (unavailable) scope.fail(unavailable.reason, unavailable.message);
+  else if (demand) scope.allowNoEarlierVersion();
+  return upstream;
 }
 
 /** Why `withBackendTls` leaves an upstream without nodes, for the resources that use it. */
