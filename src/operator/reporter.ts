@@ -10,6 +10,7 @@ import { GATEWAY_UNAVAILABLE } from '../model/outcome.ts';
 import { type ObjectOutcome, type Readiness, readinessOf } from '../status/readiness.ts';
 import { answerOf, BACKLOG, isBusy, isParent, type ReportedPlane } from './findings.ts';
 import { GatewayReporter, isSigned } from './gateway-reporter.ts';
+import { Pacer } from './pacer.ts';
 import type { Source } from './source.ts';
 import { StatusWriter } from './status-writer.ts';
 
@@ -18,8 +19,6 @@ export type { ReportedPlane };
 const WRITES_AT_ONCE = 16;
 // The watch may still be delivering an earlier status of ours when a later one is already written.
 const ECHO_MS = 1000;
-/** However fast routes come, the counts in a Gateway's status are written no more often than this. */
-const COUNT_MS = 600;
 
 export interface ReporterOptions {
   store: Store;
@@ -33,8 +32,8 @@ export interface ReporterOptions {
 interface Tie {
   /** Resources, by what they wait for in this data plane: an object's acknowledgement, or their own translation. */
   waiting: MultiMap;
-  /** Its Gateway and ListenerSets, each with when it was last reported on. */
-  parents: Map<string, number>;
+  /** Its Gateway and ListenerSets. */
+  parents: Set<string>;
   cut(): void;
 }
 
@@ -56,6 +55,7 @@ export class Reporter {
   private readonly planes = new Map<ReportedPlane, Tie>();
   /** The one that the flags name. */
   private flags?: ReportedPlane;
+  private readonly counts = new Pacer((parent) => this.enqueue(parent));
   private readonly status: StatusWriter;
   private readonly gatewayApi: GatewayReporter;
   /** A kind with no conditions cannot show what was said before, so its success is announced only after a write. */
@@ -81,17 +81,16 @@ export class Reporter {
 
   add(plane: ReportedPlane): void {
     const { engine } = plane;
-    const parents = new Map([...engine.reports.keys()].filter(isParent).map((source) => [source, -COUNT_MS]));
+    const parents = new Set([...engine.reports.keys()].filter(isParent));
     const onReported = (source: string, report?: Report, previous?: Report): void => {
       if (!report) parents.delete(source);
-      else if (!previous && isParent(source)) parents.set(source, -COUNT_MS);
+      else if (!previous && isParent(source)) parents.add(source);
       if (report) this.enqueue(source);
       else if (previous) this.leave(plane, source);
       this.wake(plane, source);
     };
     const onOpened = (): void => this.wake(plane, BACKLOG);
-    const onCounted = (parent: string): void =>
-      this.parentQueue.addAfter(parent, (parents.get(parent) ?? 0) + COUNT_MS - performance.now());
+    const onCounted = (parent: string): void => this.counts.changed(parent);
     engine.on('reported', onReported).on('counted', onCounted).desired.on('opened', onOpened);
     const cut = (): void =>
       void engine.off('reported', onReported).off('counted', onCounted).desired.off('opened', onOpened);
@@ -115,11 +114,12 @@ export class Reporter {
   async stop(): Promise<void> {
     for (const { cut } of this.planes.values()) cut();
     this.options.store.off('status', this.onStatus).off('changed', this.onChanged);
+    this.counts.stop();
     await Promise.all([this.queue.stop(), this.parentQueue.stop()]);
   }
 
   addressesChanged(plane: ReportedPlane): void {
-    for (const source of this.planes.get(plane)?.parents.keys() ?? []) this.enqueue(source);
+    for (const source of this.planes.get(plane)?.parents ?? []) this.enqueue(source);
     if (plane.engine.options.owner !== undefined) return;
     for (const source of plane.engine.reports.keys())
       if (rowOf(source)?.serve?.status?.showsAddresses) this.enqueue(source);
@@ -134,7 +134,7 @@ export class Reporter {
   /** A pod has come or gone, so what was waited for, or blamed on it, may be decided now. */
   availabilityChanged(plane: ReportedPlane): void {
     for (const key of this.planes.get(plane)?.waiting.keys() ?? []) this.wake(plane, key);
-    for (const source of this.planes.get(plane)?.parents.keys() ?? []) this.enqueue(source);
+    for (const source of this.planes.get(plane)?.parents ?? []) this.enqueue(source);
     for (const source of this.faulty.keys()) if (plane.engine.reports.has(source)) this.enqueue(source);
   }
 
@@ -157,7 +157,7 @@ export class Reporter {
 
   private readonly onStatus = (source: string): void => {
     const isOurs = this.isSigned(source) || [...this.planes.keys()].some(({ engine }) => engine.reports.has(source));
-    if (isOurs) this.queueOf(source).addAfter(source, ECHO_MS);
+    if (isOurs && !this.counts.holds(source)) this.queueOf(source).addAfter(source, ECHO_MS);
   };
 
   /** An entry of ours may be on a resource that no data plane has, if its parent went while nobody led. */
@@ -180,8 +180,6 @@ export class Reporter {
 
   private async reportGatewayApi(source: string): Promise<void> {
     const left = this.left.get(source);
-    if (isParent(source))
-      for (const { parents } of this.planes.values()) if (parents.has(source)) parents.set(source, performance.now());
     if (this.flags) await this.gatewayApi.report(source, this.flags, left !== undefined);
     if (this.left.get(source) === left) this.left.delete(source);
   }
