@@ -1,5 +1,7 @@
-import { delimiter, dirname } from 'node:path';
-import { Daemon } from '../daemon.ts';
+import { existsSync } from 'node:fs';
+import { delimiter, dirname, join } from 'node:path';
+import { Daemon, type DaemonSpec } from '../daemon.ts';
+import { eventually } from '../eventually.ts';
 import { API_PORT, NODE_ADDRESS } from '../network.ts';
 import { quoted } from '../run.ts';
 import { environmentOf, expand, filesOf } from './inputs.ts';
@@ -15,6 +17,21 @@ export interface Image {
 }
 
 type Sources = Pick<NodeServices, 'api' | 'ca' | 'tokenFor'>;
+
+/** It has started once its mounts are made: until then a probe or a hook would act on this machine's files. */
+class ContainerProcess extends Daemon {
+  readonly #folder: string;
+
+  constructor(spec: DaemonSpec, folder: string) {
+    super(spec);
+    this.#folder = folder;
+  }
+
+  override async start(): Promise<void> {
+    await super.start();
+    await eventually(() => !this.pid || existsSync(join(this.#folder, `.mounted-${this.pid}`)), { timeoutMs: 120_000 });
+  }
+}
 
 async function mountsOf({ api, ca, tokenFor }: Sources, { metadata: { namespace }, spec }: any): Promise<Mount[]> {
   const mounts: Mount[] = [];
@@ -55,6 +72,7 @@ export async function prepareContainer(sources: Sources, pod: any, image: Image,
     ...prepareMounts(folder, metadata.namespace, mounts),
     security.readOnlyRootFilesystem ? 'mount -o remount,bind,ro /' : '',
     `cd ${quoted(container.workingDir ?? '/')}`,
+    ': >/run/.mounted-$$',
     // Through a pipe, as in a container: /dev/stdout cannot be opened on the socket that Node gives.
     `exec unshare ${user} ${command.map(quoted).join(' ')} > >(exec cat) 2>&1`,
   ];
@@ -67,10 +85,13 @@ export async function prepareContainer(sources: Sources, pod: any, image: Image,
     ...own,
   };
   return (network: Daemon, onOutput?: (text: string) => void): Daemon =>
-    new Daemon({
-      name: metadata.name,
-      command: ['nsenter', '-t', String(network.pid), '-n', 'unshare', '--mount', 'bash', '-ec', script.join('\n')],
-      env,
-      onOutput,
-    });
+    new ContainerProcess(
+      {
+        name: metadata.name,
+        command: ['nsenter', '-t', String(network.pid), '-n', 'unshare', '--mount', 'bash', '-ec', script.join('\n')],
+        env,
+        onOutput,
+      },
+      folder,
+    );
 }

@@ -16,6 +16,7 @@ export class Supervisor implements Workload {
   readonly #image: Image;
   readonly #stopping = new AbortController();
   #container: Container | undefined;
+  #started: Promise<void> = Promise.resolve();
   #done: Promise<void> = Promise.resolve();
 
   constructor(sandbox: Sandbox, image: Image) {
@@ -37,6 +38,7 @@ export class Supervisor implements Workload {
 
   async stop(deadline: AbortSignal): Promise<void> {
     this.#stopping.abort();
+    await this.#started;
     const container = this.#container;
     if (container?.process.pid) await this.#endGently(container, deadline);
     await this.kill();
@@ -94,7 +96,8 @@ export class Supervisor implements Workload {
       if (startupProbe && !readinessProbe) void report(true);
       await Promise.all([readinessProbe && watchReadiness(), livenessProbe && watchLiveness()]);
     };
-    await container.process.start();
+    this.#started = container.process.start();
+    await this.#started;
     void watch();
     const { code } = await container.process.exited;
     ended.abort();
@@ -104,6 +107,7 @@ export class Supervisor implements Workload {
   async #endGently(container: Container, deadline: AbortSignal): Promise<void> {
     const { preStop, stopSignal = this.#image.stopSignal ?? 'SIGTERM' } =
       container.pod.spec.containers[0].lifecycle ?? {};
+    if (deadline.aborted) return;
     deadline.addEventListener('abort', () => container.process.stop());
     if (preStop) await succeeds(container, preStop, deadline);
     container.process.signal(stopSignal, 'alone');

@@ -49,7 +49,11 @@ export class Release {
 
   /** Every sign that the API server has refused one of the release's accounts something. */
   refusals(): string[] {
-    return this.world.cluster.containers.flatMap(({ process }) => process.log().match(/^.*forbidden.*$/gim) ?? []);
+    const lines = this.world.cluster.containers.flatMap(
+      ({ process }) => process.log().match(/^.*forbidden.*$/gim) ?? [],
+    );
+    // A namespace that is being deleted forbids new objects to everyone.
+    return lines.filter((line) => !line.includes('because it is being terminated'));
   }
 
   /** Whether a ServiceAccount of the release may do something, given in the words of `kubectl auth can-i`. */
