@@ -32,6 +32,7 @@ describe.each([
   { line: '1.8', mode: 'etcd', at: '10.244.200.1' },
   { line: '1.8', mode: 'standalone', at: '10.244.200.2' },
   { line: '2.x', mode: 'standalone', at: '10.244.200.3' },
+  { line: '1.8', mode: 'module', at: '10.244.200.4' },
 ] as const)('global plugins that $line wrote, in $mode mode', ({ line, mode, at }) => {
   let gateway: Gateway;
   let proxy: AdminProxy;
@@ -59,7 +60,7 @@ describe.each([
   async function keeping(names: string[], work: () => Promise<unknown>): Promise<void> {
     proxy.forget();
     const state = await readState(gateway);
-    const document = mode === 'standalone' ? (await gateway.admin.call('GET', 'configs')).json : {};
+    const document = mode !== 'etcd' ? (await gateway.admin.call('GET', 'configs')).json : {};
     const versions = new Map(TYPES.map((type) => [type, document[`${type}_conf_version`]]));
     const sample = async () => `${await statusOf('/')} ${[403, 410].includes(await statusOf('/admin'))}`;
     expect(Object.keys(await underTraffic(sample, work))).toEqual(['200 true']);

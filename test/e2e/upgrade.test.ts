@@ -1,6 +1,7 @@
 import { join } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
 import { beforeAll, expect, type TestContext, test } from 'vitest';
-import { WHY_STAND_IN } from '../cluster/gateway.ts';
+import { GATEWAY_MODES, type GatewayMode, WHY_STAND_IN } from '../cluster/gateway.ts';
 import { describeWithRelease } from './support/describe-release.ts';
 import { AdminProxy, needsApisix, operatorBundle, useWorld } from './support/index.ts';
 import { executableIn, lastRelease } from './support/last-release.ts';
@@ -27,7 +28,7 @@ const KEPT = 'routes/apisix_ar_default_kept_main';
 // The release closes the gaps between our priorities with writes in no order, so a neighbouring rule may answer meanwhile.
 const BY_A_NEIGHBOUR = /^http:\/\/(tenants\.test\/|unknown\.test\/|\w+\.test\/other) .* gave (web|blue|green)$/;
 
-function scenario(mode: 'etcd' | 'standalone'): void {
+function scenario(mode: GatewayMode): void {
   const world = useWorld({ gateway: { mode, address: GATEWAY, stream: true }, operator: false, crds: false });
   const builds = {} as Record<'released' | 'ours', { executable: string; crds: string }>;
   let filled: Stored;
@@ -70,7 +71,17 @@ function scenario(mode: 'etcd' | 'standalone'): void {
 
   async function expectUndisturbed(proxy: AdminProxy): Promise<void> {
     expect(disturbances(proxy, filled)).toEqual([]);
-    expect(withoutNewLabels(await holdings(), filled)).toEqual(filled);
+    // Deltas name their objects, which shows that a change of protocol rewrites only those that gain a label.
+    const now = await holdings();
+    const isNeedless = (key: string) => key in filled && isDeepStrictEqual(now[key], filled[key]);
+    if (mode === 'module')
+      expect(
+        proxy
+          .written()
+          .map((key) => key.replace(/^credentials/, 'consumers'))
+          .filter(isNeedless),
+      ).toEqual([]);
+    expect(withoutNewLabels(now, filled)).toEqual(filled);
     await siteIsReported(world);
   }
 
@@ -136,6 +147,15 @@ function scenario(mode: 'etcd' | 'standalone'): void {
     };
     await whileServing(context, rollBack, probes, mode === 'etcd' ? BY_A_NEIGHBOUR : undefined);
   });
+
+  if (mode === 'module')
+    test('the release refills a pod with the module that restarts after the rollback', async (context) => {
+      const before = Object.keys(await holdings()).sort();
+      await world.gateway.restart();
+      await expect.poll(async () => Object.keys(await holdings()).sort()).toEqual(before);
+      needsApisix(context);
+      await expect.poll(() => probeSite(world)).toBe('right');
+    });
 }
 
-for (const mode of ['etcd', 'standalone'] as const) describeWithRelease(`in ${mode} mode`, () => scenario(mode));
+for (const mode of GATEWAY_MODES) describeWithRelease(`in ${mode} mode`, () => scenario(mode));
