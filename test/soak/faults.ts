@@ -1,8 +1,9 @@
 import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { eventually } from '../cluster/eventually.ts';
-import type { GatewayMode } from '../cluster/gateway.ts';
+import { GATEWAY_MODES, type GatewayMode } from '../cluster/gateway.ts';
 import { leaderFirst, type Replica } from '../e2e/support/replicas.ts';
+import { replaceWorkers } from '../e2e/support/workers.ts';
 import { STEADY_HOST } from '../model/bystanders.ts';
 import { readState, tamper, writeByHand } from '../model/gateway-state.ts';
 import { LEASE_SECONDS, RESYNC_SECONDS, type Stage } from './stage.ts';
@@ -164,7 +165,20 @@ export const FAULTS: Fault[] = [
       await timed(stage.changeProbe().then(() => stage.probeIsLive()));
     },
   },
-  ...(['etcd', 'standalone'] as const).map(
+  ...(['killed', 'reloaded'] as const).map(
+    (how): Fault => ({
+      name: `APISIX's worker ${how}`,
+      only: 'module',
+      bound: 3,
+      // Requests that the worker has taken end with it.
+      excuse: 'failures',
+      async run({ stage, edits, timed }) {
+        await Promise.all([replaceWorkers(stage.world.gateway, how), edits()]);
+        await timed(stage.changeProbe().then(() => stage.probeIsLive()));
+      },
+    }),
+  ),
+  ...GATEWAY_MODES.map(
     (only): Fault => ({
       name: only === 'etcd' ? 'APISIX emptied' : 'APISIX restarted, and so emptied',
       only,

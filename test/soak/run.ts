@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
 import fc from 'fast-check';
-import { type GatewayMode, WHY_STAND_IN } from '../cluster/gateway.ts';
+import { GATEWAY_MODES, type GatewayMode, WHY_STAND_IN } from '../cluster/gateway.ts';
 import { leaderFirst } from '../e2e/support/replicas.ts';
 import { population } from '../model/edits.ts';
 import { round, type Step } from '../model/steps.ts';
@@ -11,7 +11,7 @@ import { soakProtection } from './protection.ts';
 import { LEASE_SECONDS, RESYNC_SECONDS, Stage } from './stage.ts';
 import { Traffic } from './traffic.ts';
 
-const USAGE = `Usage: make soak ARGS='[--only faults|protection] [--minutes N] [--seconds N] [--seed N] [--mode etcd|standalone|both]'
+const USAGE = `Usage: make soak ARGS='[--only faults|protection] [--minutes N] [--seconds N] [--seed N] [--mode etcd|standalone|module|all]'
 Two parts, against the real API server and APISIX:
   faults      Random edits and every fault. Each mode runs for --minutes (default 10), and at least until it has met
               every fault once. Fails if the gateway ends up wrong, a request fails or a bound is missed.
@@ -22,19 +22,19 @@ function settings() {
   try {
     const text = { type: 'string' } as const;
     const { values } = parseArgs({ options: { only: text, minutes: text, seconds: text, seed: text, mode: text } });
-    const { only, minutes = '10', seconds = '300', seed = String(Date.now() % 100_000), mode = 'both' } = values;
+    const { only, minutes = '10', seconds = '300', seed = String(Date.now() % 100_000), mode = 'all' } = values;
     assert([undefined, 'faults', 'protection'].includes(only), '--only: must be faults or protection');
     assert(/^\d+(\.\d+)?$/.test(minutes), '--minutes: must be a number');
     assert(/^\d+$/.test(seconds), '--seconds: must be a whole number');
     assert(/^\d{1,9}$/.test(seed), '--seed: must be a whole number');
-    assert(['etcd', 'standalone', 'both'].includes(mode), '--mode: must be etcd, standalone or both');
+    assert([...GATEWAY_MODES, 'all'].includes(mode), '--mode: must be etcd, standalone, module or all');
     assert(!WHY_STAND_IN, `The soak needs the real APISIX, and ${WHY_STAND_IN}.`);
     return {
       only,
       minutes: Number(minutes),
       seconds: Number(seconds),
       seed: Number(seed),
-      modes: (mode === 'both' ? ['etcd', 'standalone'] : [mode]) as GatewayMode[],
+      modes: (mode === 'all' ? GATEWAY_MODES : [mode]) as GatewayMode[],
     };
   } catch (error) {
     console.error(`${(error as Error).message}\n${USAGE}`);
