@@ -89,3 +89,34 @@ test.for([
 ])('all that fits %s starts with "%s"', ([pattern, stem]) => {
   expect(stemOf(pattern as string)).toBe(stem);
 });
+
+test('a route that is not accepted for an unknown field takes no request', async () => {
+  const manifest = route('app', [{ backendRefs: to('one') }]);
+  manifest.spec.hostname = 'app.test';
+  const scene = await sceneWith(manifest);
+  expect(scene.problems()).toEqual([expect.stringContaining('spec.hostname: is not a known field')]);
+  expect(scene.list('routes')).toEqual([]);
+});
+
+test('no junk in a rule opens what its authorizer protects', async () => {
+  const rule = {
+    name: 'private',
+    matches: [{ path: { type: 'PathPrefix', value: '/a' }, headers: [{ name: 'a', value: 'b' }] }],
+    filters: [{ type: 'ExternalAuth', externalAuth: { protocol: 'HTTP', backendRef: to('two')[0] } }],
+    backendRefs: [{ name: 'one', port: 80, weight: 1 }],
+    timeouts: { request: '1s' },
+  };
+  const JUNK = [null, -1, '', '(', '$env://X', [null], {}];
+  const spoilt = (value: any): unknown[] =>
+    Object.keys(typeof value === 'object' ? value : {}).flatMap((key) =>
+      [...(key === 'filters' ? [] : JUNK), ...spoilt(value[key])].map((junk) =>
+        Object.assign(structuredClone(value), { [key]: junk }),
+      ),
+    );
+  const scene = await sceneWith();
+  for (const junk of spoilt(rule)) {
+    const routes = (await scene.apply(route('app', [junk as object]))).list('routes');
+    const isClosed = ({ plugins = {} }) => 'fault-injection' in plugins || 'operator-external-auth' in plugins;
+    expect(routes.map(isClosed), JSON.stringify(junk)).toEqual([true]);
+  }
+});

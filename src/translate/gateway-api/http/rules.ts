@@ -122,13 +122,19 @@ function emitRule(
 
 export function translateRules(root: Scope, spec: unknown, dialect: Dialect): void {
   const ports = portsOf(attachRoute(root));
-  root.unitAt('spec').parse(routeOutline, spec ?? {});
+  // A fault outside the rules may be a misspelt `hostnames`, so it leaves every match only roughly known.
+  const outline = root.unitAt('spec');
+  outline.parse(routeOutline, spec ?? {});
   const { rules = dialect.defaultRules } = asObject(spec);
   const taken = new Set<string>();
   for (const [index, input] of asArray(rules).entries()) {
-    const at = ['spec', 'rules', index];
     // Read in one unit and emitted in another, since a faulty rule goes out too, as a refusal.
-    const read = readRule(root.unitAt(...at), input, asText(asObject(input).name) || String(index), dialect);
-    emitRule(root.unitAt(...at), read, ports, dialect, taken);
+    const read = readRule(
+      outline.unitAt('rules', index),
+      input,
+      asText(asObject(input).name) || String(index),
+      dialect,
+    );
+    emitRule(root.unitAt('spec', 'rules', index), read, ports, dialect, taken);
   }
 }
