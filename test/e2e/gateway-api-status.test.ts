@@ -2,6 +2,7 @@ import { expect, test } from 'vitest';
 import { DEFAULT_CONTROLLER_NAME } from '../../src/cli/translation-settings.ts';
 import { eventually } from '../cluster/eventually.ts';
 import { gateway, gatewayApi, gatewayClass, HTTP_LISTENER, useGatewayWorld } from './support/gateway-api.ts';
+import { runCli } from './support/operator.ts';
 
 const world = useGatewayWorld({ channel: 'standard', cluster: { standInPods: true } });
 
@@ -84,7 +85,7 @@ test("our entry goes with its reference, even while we are down, and another con
   await parentsBecome('moving', ['foreign Accepted', 'idle Accepted']);
 
   const { conditions } = await statusOf('Gateway', 'edge');
-  await world.operator.stop();
+  await world.operator.stop('SIGTERM');
   await world.apply(route('moving', { name: 'foreign' }));
   await world.api.delete('Gateway', 'idle');
   await world.startOperator();
@@ -93,6 +94,26 @@ test("our entry goes with its reference, even while we are down, and another con
   await world.apply(route('late', { name: 'edge' }));
   await countBecomes('Gateway', 'edge', 1);
   expect((await statusOf('Gateway', 'edge')).conditions).toEqual(conditions);
+});
+
+test('the commands see what the operator does', async () => {
+  const { data } = await world.api.get('Secret', 'edge-apisix');
+  const env = { KUBECONFIG: world.cluster.kubeconfig, APISIX_ADMIN_KEY: Buffer.from(data.key, 'base64').toString() };
+  const { stdout } = await runCli(['status', '--gateway-api', '--all', '-o', 'json'], { env });
+  const routes = JSON.parse(stdout).resources.filter(({ kind }: any) => kind === 'HTTPRoute');
+  expect(routes.map(({ name, reason }: any) => `${name} ${reason}`)).toEqual([
+    'early Unclaimed',
+    'late Accepted',
+    'on-set NoMatchingParent',
+    'orphan Unclaimed',
+  ]);
+
+  const diff = ['diff', '--gateway', 'edge', '--admin-url', `http://${world.podsOf('edge')[0]?.address}:9180`];
+  expect((await runCli(diff, { env })).stdout).toContain('no changes');
+  const input = JSON.stringify(route('new', { name: 'edge' }));
+  expect((await runCli([...diff, '-f', '-'], { env, input })).stdout).toContain(
+    '1 to create, 0 to update, 0 to delete',
+  );
 });
 
 test('a Gateway whose class has gone waits for a controller again', async () => {
