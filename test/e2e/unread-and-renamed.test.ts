@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { ingress } from '../../src/translate/ingress/testing/ingress.ts';
 import { resource, route } from '../../src/translate/testing/objects.ts';
+import { GATEWAY_MODES } from '../cluster/gateway.ts';
 import { eventually, needsApisix, runCli, useWorld } from './support/index.ts';
 import { underTraffic } from './support/steady-traffic.ts';
 
@@ -11,7 +12,7 @@ const consumer = (name: string) =>
 const globalRule = (name: string, config: object) =>
   resource('ApisixGlobalRule', name, { plugins: [{ name, enable: true, config }] });
 
-describe.for(['etcd', 'standalone'] as const)('in %s mode', (mode) => {
+describe.for(GATEWAY_MODES)('in %s mode', (mode) => {
   const world = useWorld({ gateway: { mode } });
   const cliOf =
     (ingressClass: string) =>
