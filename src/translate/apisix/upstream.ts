@@ -4,7 +4,7 @@ import { externalNodes, upstreamSpec } from '../../api/upstream.ts';
 import { asObject, asText } from '../../lib/json.ts';
 import { perObject } from '../../lib/per-object.ts';
 import type { Node, Upstream } from '../../model/upstream.ts';
-import { type UpstreamRef, upstreamId } from '../../model/upstream-ref.ts';
+import { kindOfRef, type UpstreamRef, upstreamId } from '../../model/upstream-ref.ts';
 import { policiesOfNodes, policyFor, UNNAMED_PORT } from '../gateway-api/backend-tls/targets.ts';
 import { withBackendTls } from '../gateway-api/backend-tls/upstream.ts';
 import { findBackend, findSettings, schemeOfPort } from '../shared/backend.ts';
@@ -58,8 +58,9 @@ function withOverrides(settings: Upstream, { scheme, retries, connect, send, rea
 /** The one upstream of a target. If its settings fail, the draft still has today's nodes. */
 export function translateUpstreamRef(ref: UpstreamRef, lookup: Lookup, options: Options): Translation {
   const { via, namespace, name } = ref;
-  const scope = Scope.of({ kind: 'ApisixUpstream', metadata: { namespace, name } }, lookup, options).at('spec');
   const resource = via === 'nowhere' ? undefined : findSettings(lookup, options, namespace, name);
+  const root = Scope.of({ kind: resource?.kind ?? kindOfRef(ref), metadata: { namespace, name } }, lookup, options);
+  const scope = resource ? root.at('spec') : root;
   const input = asObject(resource?.spec);
   const spec = resource && scope.accept(checkUpstream(resource));
   const found = via === 'endpoints' || via === 'clusterIP' ? findBackend(lookup, options, ref) : undefined;
@@ -83,6 +84,6 @@ export function translateUpstreamRef(ref: UpstreamRef, lookup: Lookup, options: 
     scheme: settings.scheme ?? (found?.port && schemeOfPort(found.port)),
     nodes: settings.discovery && !scope.failed ? undefined : nodes,
   };
-  scope.emit({ kind: 'upstream', id: upstreamId(options, ref), ...withBackendTls(scope, policies, upstream) });
+  scope.emit({ kind: 'upstream', id: upstreamId(options, ref), ...withBackendTls(root, policies, upstream) });
   return scope.result;
 }

@@ -35,7 +35,8 @@ export function withBackendTls(scope: Scope, [policy, ...others]: Resource[], gi
   const own = clientCertificateFor(scope, upstream);
   if (own && !isFault(own)) upstream.clientCertificate = own;
   const unavailable = demand?.unavailable ?? (own && isFault(own) && isUnavailable(own) ? own : undefined);
-  if (unavailable) scope.fail(unavailable.reason, unavailable.message);
+  const asker = demand?.unavailable ? `BackendTLSPolicy ${policy?.metadata.name}` : "the Gateway's spec.tls.backend";
+  if (unavailable) scope.fail(unavailable.reason, `for ${asker}, ${unavailable.message}`);
   else if (demand) scope.allowNoEarlierVersion();
   return upstream;
 }

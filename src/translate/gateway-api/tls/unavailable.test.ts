@@ -55,6 +55,9 @@ test('a new protection whose CA cannot be fetched closes the listener and the ba
   const scene = await gatewayScene(UNPROTECTED);
   await withhold(scene, 'ca');
   await scene.apply(PROTECTIONS);
+  expect(scene.outcomes.get('upstreams/apisix_svc_default_web_80')?.message).toMatch(
+    /^Service default\/web: for BackendTLSPolicy web, Secret default\/ca cannot be fetched/,
+  );
   expect(scene.list('ssls').map(isGuard)).toEqual([true]);
   expect(scene.list('upstreams').flatMap(({ nodes }) => nodes)).toEqual([]);
 });
