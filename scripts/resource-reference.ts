@@ -39,7 +39,7 @@ export function resourceReference(kinds: CustomKind[]): string {
   const sections = kinds.map((kind) =>
     [
       `## ${kind.kind}\n`,
-      `${kind.description.replaceAll('<', '\\<')} \`${apiVersionOf(kind)}\`, short name \`${kind.shortName}\`.\n`,
+      `${kind.description.replaceAll('<', '\\<')} \`${apiVersionOf(kind)}\`${kind.shortName ? `, short name \`${kind.shortName}\`` : ''}.\n`,
       '| Field of `spec` | Type | Meaning |',
       '|---|---|---|',
       ...rows(specFields(kind), '', kind.kind, seen),

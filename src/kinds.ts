@@ -4,6 +4,7 @@ import type { KindName } from './api/kinds.ts';
 import { LIMITS } from './api/limits.ts';
 import { type IndexEntry, type Indexes, keyOf, type Objects, type Resource, splitKey } from './api/objects.ts';
 import { describeProblem } from './api/problem.ts';
+import { gatewayKeyOfConsumer } from './api/v1alpha1/consumer.ts';
 import { asArray, asObject, asText, moreValuesThan } from './lib/json.ts';
 import { plainHost } from './model/match.ts';
 import { groupId, looseName } from './model/names.ts';
@@ -39,6 +40,13 @@ import { translateIngress } from './translate/ingress/ingress.ts';
 import { attachesByClass, classOf, classOfIngress, ingressAttaches, isSelected } from './translate/shared/classes.ts';
 import type { Lookup, Options } from './translate/shared/lookup.ts';
 import { Scope, type Translation } from './translate/shared/scope.ts';
+import { consumerAttaches, translateGatewayConsumer } from './translate/v1alpha1/consumer.ts';
+import { proxyAttaches, translateGatewayProxy } from './translate/v1alpha1/gateway-proxy.ts';
+import { translateHttpRoutePolicy } from './translate/v1alpha1/http-route-policy.ts';
+import { translateL4RoutePolicy } from './translate/v1alpha1/l4-route-policy.ts';
+import { readPluginConfig } from './translate/v1alpha1/plugin-config.ts';
+import { isProvisioned, proxyOfClass, proxyOfGateway } from './translate/v1alpha1/proxy-users.ts';
+import { translateTrafficPolicy } from './translate/v1alpha1/traffic-policy.ts';
 
 // All that differs from kind to kind. A new kind is a schema in src/api, a translator, and a row here.
 
@@ -58,7 +66,7 @@ export interface Watching {
 
 export interface Serving {
   /** Whether a resource goes to this data plane. */
-  attach(resource: Resource, lookup: Pick<Lookup, 'get'>, plane: Options): boolean;
+  attach(resource: Resource, lookup: Lookup, plane: Options): boolean;
   translate(root: Scope, resource: Resource): void;
   /** Without one, only Events and the log tell what became of it. */
   status?: StatusRule;
@@ -68,6 +76,8 @@ export interface Serving {
   shared?: boolean;
   /** It is of Gateway API: a Gateway's data plane gets these kinds and no others. */
   gatewayApi?: boolean;
+  /** It has no class, but follows a Gateway or a GatewayProxy to whichever data plane that has. */
+  classless?: boolean;
   /**
    * A plane does not look at every resource of this kind, but only at the `children` of one that it has, or at those
    * in an index entry that its translators have listed.
@@ -92,8 +102,14 @@ export interface Row {
 
 type Indexed = { [K in keyof Indexes]: { indexes: Record<Indexes[K], (object: Objects[K]) => string[]> } };
 
-function apisix(translateSpec: (spec: Scope, input: unknown) => void): Row {
-  const translate: Serving['translate'] = (root, { spec }) => translateSpec(root.at('spec'), spec ?? {});
+type SpecTranslator = (spec: Scope, input: unknown) => unknown;
+
+function ofSpec(translateSpec: SpecTranslator): Serving['translate'] {
+  return (root, { spec }) => void translateSpec(root.at('spec'), spec ?? {});
+}
+
+function apisix(translateSpec: SpecTranslator): Row {
+  const translate = ofSpec(translateSpec);
   return {
     watch: { content: 'whole', crd: true },
     serve: { attach: attachesByClass, classOf, translate, status: CONDITIONS },
@@ -120,10 +136,15 @@ function route(translate: Serving['translate']): Row & Indexed['HTTPRoute'] {
   };
 }
 
+const attachesWherever: Serving['attach'] = (_resource, _lookup, plane) => hasGatewayApi(plane);
+
+const looseUsername = ({ metadata: { namespace, name } }: Resource): string[] => [
+  looseName(`${namespace}_${name}`.slice(0, 256)),
+];
+
 function policy(translate: Serving['translate']): Row & Indexed['BackendTLSPolicy'] {
-  const attach: Serving['attach'] = (_policy, _lookup, plane) => hasGatewayApi(plane);
   return {
-    ...gatewayApi({ attach, foundBy: 'lookup', translate, status: POLICY_STATUS }),
+    ...gatewayApi({ attach: attachesWherever, foundBy: 'lookup', translate, status: POLICY_STATUS }),
     indexes: { target: targetsOfPolicy },
   };
 }
@@ -133,9 +154,7 @@ export const KIND_TABLE: Record<KindName, Row> = {
   ApisixUpstream: apisix(translateUpstream),
   ApisixConsumer: {
     ...apisix(translateConsumer),
-    indexes: {
-      name: ({ metadata: { namespace, name } }: Resource) => [looseName(`${namespace}_${name}`.slice(0, 256))],
-    },
+    indexes: { name: looseUsername },
   },
   ApisixTls: apisix(translateTls),
   ApisixPluginConfig: apisix(translatePluginConfig),
@@ -160,7 +179,10 @@ export const KIND_TABLE: Record<KindName, Row> = {
       host: ({ spec }: Resource) => asArray(asObject(spec).rules).map((rule) => plainHost(asText(asObject(rule).host))),
     },
   },
-  IngressClass: { watch: { content: 'metadata' } },
+  IngressClass: {
+    watch: { content: 'whole' },
+    indexes: { proxy: (one: Resource) => [proxyOfClass(one) ?? []].flat() },
+  },
   Service: { watch: { content: 'whole' }, tunedBy: 'ApisixUpstream' },
   EndpointSlice: {
     watch: { content: 'whole' },
@@ -195,7 +217,10 @@ export const KIND_TABLE: Record<KindName, Row> = {
       translate: translateGateway,
       status: GATEWAY_STATUS,
     }),
-    indexes: { class: (gateway: Resource) => [classOfGateway(gateway)] },
+    indexes: {
+      class: (gateway: Resource) => [classOfGateway(gateway)],
+      proxy: (gateway: Resource) => [proxyOfGateway(gateway) ?? []].flat(),
+    },
   },
   ListenerSet: {
     ...gatewayApi({
@@ -214,6 +239,32 @@ export const KIND_TABLE: Record<KindName, Row> = {
   UDPRoute: route(translateStreamRoute),
   BackendTLSPolicy: policy(translateBackendTlsPolicy),
   ApisixGatewayParameters: { watch: WITH_GATEWAY_API },
+  GatewayProxy: {
+    watch: WITH_GATEWAY_API,
+    serve: { attach: proxyAttaches, translate: ofSpec(translateGatewayProxy), shared: true, classless: true },
+  },
+  Consumer: {
+    watch: WITH_GATEWAY_API,
+    serve: {
+      attach: consumerAttaches,
+      foundBy: 'parent',
+      translate: ofSpec(translateGatewayConsumer),
+      status: CONDITIONS,
+      shared: true,
+      classless: true,
+    },
+    indexes: {
+      parent: (consumer: Resource) => [gatewayKeyOfConsumer(consumer) ?? []].flat(),
+      name: looseUsername,
+    },
+  },
+  PluginConfig: {
+    ...gatewayApi({ attach: attachesWherever, foundBy: 'lookup', translate: ofSpec(readPluginConfig) }),
+    indexes: { name: ({ metadata }: Resource) => [`${metadata.namespace}/${metadata.name}`] },
+  },
+  BackendTrafficPolicy: policy(translateTrafficPolicy),
+  HTTPRoutePolicy: policy(translateHttpRoutePolicy),
+  L4RoutePolicy: policy(translateL4RoutePolicy),
 } satisfies Record<KindName, Row> & Indexed;
 
 export const ROWS = Object.entries(KIND_TABLE) as [KindName, Row][];
@@ -245,11 +296,11 @@ export function authorOf(source: string): string {
 }
 
 /** Whether a resource goes to a data plane. */
-export function attach(resource: Resource, lookup: Pick<Lookup, 'get'>, plane: Options): boolean {
+export function attach(resource: Resource, lookup: Lookup, plane: Options): boolean {
   const { serve } = KIND_TABLE[resource.kind];
   if (
     !serve ||
-    (!serve.gatewayApi && (plane.owner !== undefined || plane.podless)) ||
+    (!serve.gatewayApi && !serve.classless && (isProvisioned(plane) || plane.podless)) ||
     !serve.attach(resource, lookup, plane)
   )
     return false;

@@ -75,6 +75,22 @@ function openApi(field: Field, options: CrdOptions): JsonObject {
   }
 }
 
+const TEXT = { type: 'string' };
+const CONDITIONS = {
+  type: 'array',
+  items: {
+    type: 'object',
+    properties: {
+      type: TEXT,
+      status: TEXT,
+      reason: TEXT,
+      message: TEXT,
+      observedGeneration: { type: 'integer' },
+      lastTransitionTime: { type: 'string', format: 'date-time' },
+    },
+  },
+};
+
 const STATUS = {
   description: 'What the operator has made of this resource.',
   type: 'object',
@@ -82,25 +98,35 @@ const STATUS = {
     observedGeneration: { description: 'The generation that the conditions describe.', type: 'integer' },
     conditions: {
       description: 'Accepted: the spec is valid. Ready: the gateway holds all of it. Stalled: a person must act.',
+      ...CONDITIONS,
+    },
+  },
+};
+
+const ANCESTOR_REF = {
+  type: 'object',
+  properties: { group: TEXT, kind: TEXT, namespace: TEXT, name: TEXT, sectionName: TEXT, port: { type: 'integer' } },
+};
+
+const POLICY_STATUS = {
+  description: 'What each controller has made of this policy.',
+  type: 'object',
+  properties: {
+    ancestors: {
+      description: 'An entry for each Gateway or GatewayProxy that serves one of its targets.',
       type: 'array',
       items: {
         type: 'object',
-        properties: {
-          type: { type: 'string' },
-          status: { type: 'string' },
-          reason: { type: 'string' },
-          message: { type: 'string' },
-          observedGeneration: { type: 'integer' },
-          lastTransitionTime: { type: 'string', format: 'date-time' },
-        },
+        properties: { ancestorRef: ANCESTOR_REF, controllerName: TEXT, conditions: CONDITIONS },
       },
     },
   },
 };
 
 export function crdOf(kind: CustomKind, options: CrdOptions = {}): JsonObject {
-  const ready = '.status.conditions[?(@.type=="Ready")]';
-  const columns = Object.entries({ ...kind.columns, Ready: `${ready}.status`, Reason: `${ready}.reason` });
+  const [holder, type] = kind.isPolicy ? ['.status.ancestors[0]', 'Accepted'] : ['.status', 'Ready'];
+  const ready = `${holder}.conditions[?(@.type=="${type}")]`;
+  const columns = Object.entries({ ...kind.columns, [type]: `${ready}.status`, Reason: `${ready}.reason` });
   const statusColumns = [
     ...columns.map(([name, jsonPath]) => ({ name, type: 'string', jsonPath })),
     { name: 'Message', type: 'string', jsonPath: `${ready}.message`, priority: 1 },
@@ -120,7 +146,7 @@ export function crdOf(kind: CustomKind, options: CrdOptions = {}): JsonObject {
       openAPIV3Schema: {
         description: kind.description,
         type: 'object',
-        properties: { ...properties, spec, status: kind.noStatus ? undefined : STATUS },
+        properties: { ...properties, spec, status: kind.noStatus ? undefined : kind.isPolicy ? POLICY_STATUS : STATUS },
       },
     },
   };
@@ -136,7 +162,7 @@ export function crdOf(kind: CustomKind, options: CrdOptions = {}): JsonObject {
         listKind: `${kind.kind}List`,
         plural: kind.plural,
         singular: kind.kind.toLowerCase(),
-        shortNames: [kind.shortName],
+        shortNames: kind.shortName ? [kind.shortName] : undefined,
         categories: ['apisix'],
       },
       versions: [version],

@@ -8,6 +8,10 @@ import { protoSpec } from './proto.ts';
 import { routeSpec } from './route.ts';
 import { tlsSpec } from './tls.ts';
 import { upstreamSpec } from './upstream.ts';
+import { pluginConfigSpec } from './v1alpha1/common.ts';
+import { gatewayConsumerSpec } from './v1alpha1/consumer.ts';
+import { gatewayProxySpec } from './v1alpha1/gateway-proxy.ts';
+import { backendTrafficPolicySpec, httpRoutePolicySpec, l4RoutePolicySpec } from './v1alpha1/policies.ts';
 
 export const GROUP = 'apisix.apache.org';
 
@@ -22,13 +26,15 @@ export interface ApiKind {
 }
 
 export interface CustomKind extends ApiKind {
-  shortName: string;
+  shortName?: string;
   description: string;
   spec: z.ZodType;
   /** Printer columns, as name and JSON path. */
   columns?: Record<string, string>;
   /** It is only read by others, which report on it. */
   noStatus?: boolean;
+  /** Its status is that of a policy of Gateway API. */
+  isPolicy?: boolean;
 }
 
 const v2 = { group: GROUP, version: 'v2', namespaced: true };
@@ -126,6 +132,53 @@ export const CUSTOM_KINDS = {
     description: 'Tunes the pods and the Service of each Gateway that names it, or whose GatewayClass does.',
     spec: gatewayParametersSpec,
     noStatus: true,
+  },
+  GatewayProxy: {
+    ...v1alpha1,
+    kind: 'GatewayProxy',
+    plural: 'gatewayproxies',
+    description: 'An APISIX of your own, for the Gateways and IngressClasses that name it.',
+    spec: gatewayProxySpec,
+    noStatus: true,
+  },
+  Consumer: {
+    ...v1alpha1,
+    kind: 'Consumer',
+    plural: 'consumers',
+    description: 'A client of the APIs behind one Gateway. Its username is <namespace>_<name>.',
+    spec: gatewayConsumerSpec,
+  },
+  PluginConfig: {
+    ...v1alpha1,
+    kind: 'PluginConfig',
+    plural: 'pluginconfigs',
+    description: 'Plugins for the ExtensionRef filter of an HTTPRoute or a GRPCRoute.',
+    spec: pluginConfigSpec,
+    noStatus: true,
+  },
+  BackendTrafficPolicy: {
+    ...v1alpha1,
+    kind: 'BackendTrafficPolicy',
+    plural: 'backendtrafficpolicies',
+    description: 'Tunes traffic to a Service from Ingresses and the routes of Gateway API.',
+    spec: backendTrafficPolicySpec,
+    isPolicy: true,
+  },
+  HTTPRoutePolicy: {
+    ...v1alpha1,
+    kind: 'HTTPRoutePolicy',
+    plural: 'httproutepolicies',
+    description: 'Gives an HTTPRoute or an Ingress a priority, and more conditions.',
+    spec: httpRoutePolicySpec,
+    isPolicy: true,
+  },
+  L4RoutePolicy: {
+    ...v1alpha1,
+    kind: 'L4RoutePolicy',
+    plural: 'l4routepolicies',
+    description: 'Plugins for a TCPRoute, UDPRoute or TLSRoute.',
+    spec: l4RoutePolicySpec,
+    isPolicy: true,
   },
 } satisfies Record<string, CustomKind>;
 export type CustomKindName = keyof typeof CUSTOM_KINDS;

@@ -150,7 +150,11 @@ export interface Indexes {
   ApisixConsumer: 'name';
   ApisixConsumerGroup: 'name';
   /** By the name of its GatewayClass. */
-  Gateway: 'class';
+  Gateway: 'class' | 'proxy';
+  /** By the key of the GatewayProxy that it names, as a Gateway is too. */
+  IngressClass: 'proxy';
+  /** By `namespace/name`. */
+  PluginConfig: 'name';
   /** By the key of each Gateway or ListenerSet that it names. */
   ListenerSet: 'parent';
   HTTPRoute: 'parent';
@@ -158,8 +162,13 @@ export interface Indexes {
   TLSRoute: 'parent';
   TCPRoute: 'parent';
   UDPRoute: 'parent';
+  /** By the key of its Gateway, and by its username as an ApisixConsumer is. */
+  Consumer: 'parent' | 'name';
   /** By the key of each target, such as `Service/namespace/name`. */
   BackendTLSPolicy: 'target';
+  BackendTrafficPolicy: 'target';
+  HTTPRoutePolicy: 'target';
+  L4RoutePolicy: 'target';
 }
 
 export type IndexEntry = { [K in keyof Indexes]: [kind: K, index: Indexes[K], value: string] }[keyof Indexes];

@@ -6,6 +6,7 @@ import type { AnyObject, Endpoint, EndpointSlice, Labels, Metadata, Service } fr
 export const ANNOTATION_PREFIX = 'k8s.apisix.apache.org/';
 export const CLASS_ANNOTATION = 'kubernetes.io/ingress.class';
 export const DEFAULT_CLASS_ANNOTATION = 'ingressclass.kubernetes.io/is-default-class';
+export const PARAMETERS_NAMESPACE_ANNOTATION = 'apisix.apache.org/parameters-namespace';
 
 const maps = (value: unknown): JsonObject[] => asArray(value).map(asObject);
 const text = (value: unknown): string | undefined => (typeof value === 'string' && value !== '' ? value : undefined);
@@ -16,7 +17,7 @@ function textMap(value: unknown, wanted: (key: string) => boolean = () => true):
 }
 
 function isReadAnnotation(key: string): boolean {
-  if (isForeignAccessAnnotation(key)) return true;
+  if (isForeignAccessAnnotation(key) || key === PARAMETERS_NAMESPACE_ANNOTATION) return true;
   return key.startsWith(ANNOTATION_PREFIX) || key === CLASS_ANNOTATION || key === DEFAULT_CLASS_ANNOTATION;
 }
 

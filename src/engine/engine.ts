@@ -14,6 +14,7 @@ import { bodyOf, type Version } from '../sync/version.ts';
 import { translateUpstreamRef } from '../translate/apisix/upstream.ts';
 import type { Lookup, Options } from '../translate/shared/lookup.ts';
 import { Scope, type Translation } from '../translate/shared/scope.ts';
+import { isProvisioned } from '../translate/v1alpha1/proxy-users.ts';
 import { Arbiter } from './arbiter.ts';
 import { Followers } from './followers.ts';
 import { Reads } from './reads.ts';
@@ -90,7 +91,7 @@ export class Engine extends EventEmitter<Events> {
   ) {
     super();
     this.desired = new Desired(options.installation);
-    if (options.owner !== undefined) this.invalidate(options.owner);
+    if (isProvisioned(options)) this.invalidate(options.owner as string);
     else {
       for (const object of store.all()) this.onChanged(keyOfObject(object));
       this.invalidate(...settingKeys(options));
@@ -168,8 +169,8 @@ export class Engine extends EventEmitter<Events> {
 
   /** Whether it is a resource that this plane looks at though nothing leads to it. */
   private isRoot(key: string): boolean {
-    const { owner } = this.options;
-    return owner === undefined ? isResource(key) && !rowOf(key)?.serve?.foundBy : key === owner;
+    const { options } = this;
+    return isProvisioned(options) ? key === options.owner : isResource(key) && !rowOf(key)?.serve?.foundBy;
   }
 
   private isFound(source: string, resource: Resource): boolean {

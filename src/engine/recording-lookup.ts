@@ -3,6 +3,7 @@ import { type AnyObject, type Indexes, keyOf, type Objects } from '../api/object
 import { KIND_TABLE, rowOf } from '../kinds.ts';
 import { LOADING } from '../lib/loading.ts';
 import type { Defeat, Lookup, Options, Rival } from '../translate/shared/lookup.ts';
+import { isProvisioned } from '../translate/v1alpha1/proxy-users.ts';
 import type { Arbiter } from './arbiter.ts';
 import { indexKey, type Store } from './store.ts';
 
@@ -66,8 +67,8 @@ export class RecordingLookup implements Lookup {
   /** A tenant's plane sees only its own resources, so that no reference can carry another's keys into it. */
   private shows(object: AnyObject): boolean {
     const { serve } = KIND_TABLE[object.kind];
-    if (!serve || serve.setting || serve.gatewayApi) return true;
-    const { owner, flagsClass } = this.plane;
-    return owner === undefined && (flagsClass === undefined || serve.attach(object, this, this.plane));
+    if (!serve || serve.setting || serve.gatewayApi || serve.classless) return true;
+    const { plane } = this;
+    return !isProvisioned(plane) && (plane.flagsClass === undefined || serve.attach(object, this, plane));
   }
 }

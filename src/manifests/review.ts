@@ -9,7 +9,6 @@ import { isEndpoints } from './endpoints.ts';
 // What an API server would refuse of a manifest before the operator saw it. The spec is the translator's to check.
 
 const OLD_VERSIONS = ['v1', 'v2alpha1', 'v2beta1', 'v2beta2', 'v2beta3'].map((version) => `${GROUP}/${version}`);
-const GO_2X_KINDS = /^(GatewayProxy|Consumer|PluginConfig|BackendTrafficPolicy|HTTPRoutePolicy|L4RoutePolicy)$/;
 const TOP_FIELDS = ['apiVersion', 'kind', 'metadata', 'spec', 'status'];
 const METADATA_FIELDS = [
   ...['name', 'namespace', 'labels', 'annotations', 'generateName', 'uid', 'resourceVersion', 'generation', 'selfLink'],
@@ -30,16 +29,14 @@ function typeProblem(object: JsonObject): Problem | undefined {
   if (isOldVersion(object))
     return invalid(['apiVersion'], `${apiVersion} is no longer served; run "apisix-operator convert" on this file`);
   const ours = definitionOf(kind);
-  if (ours) return invalid(['apiVersion'], `must be ${apiVersionOf(ours)}`);
+  // Other groups have a Consumer and a BackendTrafficPolicy too.
+  const isOthers = !kind.startsWith('Apisix') && apiVersion.includes('.') && !/^apisix\./.test(apiVersion);
+  if (ours && !isOthers) return invalid(['apiVersion'], `must be ${apiVersionOf(ours)}`);
   const builtIn = Object.values(KINDS).find((known) => known.kind === kind);
   // Other groups have a Service and an Ingress too.
   const group = apiVersion.slice(0, Math.max(0, apiVersion.indexOf('/')));
   if (builtIn && (!group.includes('.') || nearest(group, [builtIn.group])))
     return invalid(['apiVersion'], `must be ${apiVersionOf(builtIn)}`);
-  if (group === GROUP && GO_2X_KINDS.test(kind)) {
-    const message = 'belongs to the 2.x line of the Go controller, and is not read; see docs/migration.md';
-    return { reason: 'Warning', path: ['kind'], message };
-  }
   if (nearest(group, [GROUP]) || /^apisix[a-z]+$/i.test(kind)) {
     const cure = didYouMean(kind, Object.keys(CUSTOM_KINDS)) || `; use one of ${Object.keys(CUSTOM_KINDS).join(', ')}`;
     return invalid(['kind'], kind ? `is not a kind of ${GROUP}${cure}` : 'is required');

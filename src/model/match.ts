@@ -7,6 +7,8 @@ export interface Match {
   /** Addresses and ranges. Empty in a draft whose list cannot be read. */
   clients?: string[];
   conditions?: Condition[];
+  /** More conditions, which their author wrote as APISIX's own `vars`. */
+  expressions?: unknown[][];
   /** A Lua function of the request. */
   predicate?: string;
   /** Only this fraction of the requests. Each request draws one lot, so a smaller share is part of a larger one. */

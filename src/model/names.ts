@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { digestOf, installationPart, joinId, markedParts } from '../lib/ids.ts';
 
 /** What the ids of one data plane depend on. */
@@ -21,6 +22,11 @@ export function markedId({ installation }: Naming, ...parts: string[]): string {
 /** Users write these into access lists, so they carry no prefix. APISIX allows no dot in them. */
 export function username({ legacyConsumerNames }: Naming, namespace: string, name: string): string {
   return `${namespace}_${name}`.replace(legacyConsumerNames ? /[.-]/g : /\./g, '_').slice(0, 256);
+}
+
+/** Of a Consumer's credential. It is the Go controller's id too, so a takeover writes over theirs in place. */
+export function credentialId(user: string, name: string): string {
+  return `${user}/credentials/${createHash('sha1').update(`${user}.${name}`).digest('hex')}`;
 }
 
 /** Never spelled as in 1.8, where `a-b/c` and `a/b-c` are one name: a consumer could end up in a stranger's group. */

@@ -16,6 +16,8 @@ export function rankOf(merits: Rank, created: string, source: string, position: 
 export function compareRanks(a: Rank, b: Rank): number {
   for (let index = 0; index < a.length && index < b.length; index++) {
     const [one, other] = [a[index] as number | string, b[index] as number | string];
+    // Routes of different APIs may share a slot.
+    if (typeof one !== typeof other) return typeof one === 'number' ? -1 : 1;
     if (one !== other) return one < other === (typeof one === 'string') ? -1 : 1;
   }
   return a.length - b.length;

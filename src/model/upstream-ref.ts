@@ -23,11 +23,13 @@ export interface UpstreamRef extends Overrides {
   subset?: string;
   /** Bytes are relayed as they come, so TLS is the client's business and no policy for it holds. */
   relay?: 'true';
+  /** A BackendTrafficPolicy holds for it. Set only in a plane that may have ApisixRoutes too, for which none does. */
+  policy?: 'true';
 }
 
 export const NOWHERE: UpstreamRef = { via: 'nowhere', namespace: '', name: 'nowhere' };
 
-const RARE_FIELDS = ['protocol', 'scheme', 'retries', 'connect', 'send', 'read', 'relay'] as const;
+const RARE_FIELDS = ['protocol', 'scheme', 'retries', 'connect', 'send', 'read', 'relay', 'policy'] as const;
 const FIELDS = ['via', 'port', 'subset', ...RARE_FIELDS] as const;
 
 function encode(ref: UpstreamRef, fields: readonly (keyof UpstreamRef)[]): string {

@@ -10,6 +10,7 @@ import type { Finding } from '../status/gateway-api/finding.ts';
 import type { ObjectOutcome } from '../status/readiness.ts';
 import type { Fleet } from '../sync/fleet.ts';
 import { isOurClass } from '../translate/gateway-api/ownership.ts';
+import { isProxyKey, proxyOfGateway } from '../translate/v1alpha1/proxy-users.ts';
 import type { Source } from './source.ts';
 
 /** A data plane that is being written to. */
@@ -67,9 +68,9 @@ export type Ownership =
   | { is: 'unknown' }
   | { is: 'nobody' | 'foreign' }
   /** Another installation may answer to our name too, in other namespaces. */
-  | { is: 'ours'; gateway: string };
+  | { is: 'ours'; owner: string };
 
-/** Which controller a Gateway or ListenerSet is for. */
+/** Which controller a Gateway or ListenerSet is for, and which data plane. A GatewayProxy is nobody's in particular. */
 export function ownershipOf(key: string, store: Store, source: Source, controllerName: string): Ownership {
   if (!source.sees(key)) return { is: 'unknown' };
   const parent = store.peek(key) as Resource | undefined;
@@ -77,10 +78,13 @@ export function ownershipOf(key: string, store: Store, source: Source, controlle
     const gateway = gatewayKeyOfSet(parent);
     return gateway ? ownershipOf(gateway, store, source, controllerName) : { is: 'foreign' };
   }
+  if (isProxyKey(key)) return { is: 'ours', owner: key };
   if (!parent) return { is: 'nobody' };
   const classKey = keyOf('GatewayClass', '', classOfGateway(parent));
   if (!source.sees(classKey)) return { is: 'unknown' };
   const gatewayClass = store.peek(classKey) as Objects['GatewayClass'] | undefined;
   if (!gatewayClass) return { is: 'nobody' };
-  return isOurClass(gatewayClass, { controllerName }) ? { is: 'ours', gateway: key } : { is: 'foreign' };
+  return isOurClass(gatewayClass, { controllerName })
+    ? { is: 'ours', owner: proxyOfGateway(parent) ?? key }
+    : { is: 'foreign' };
 }

@@ -3,12 +3,15 @@ import { Arbiter } from '../engine/arbiter.ts';
 import { Reads } from '../engine/reads.ts';
 import { RecordingLookup } from '../engine/recording-lookup.ts';
 import type { Store } from '../engine/store.ts';
-import type { Lookup, Options } from '../translate/shared/lookup.ts';
+import type { Options } from '../translate/shared/lookup.ts';
 
 const NO_CONTESTS = new Arbiter();
-const isGateway = (key: string): boolean => key.startsWith('Gateway/');
+const gatewayOf = (key: string): string | undefined => (key.startsWith('Gateway/') ? key : undefined);
 
-/** Tells of each Gateway now, and again whenever it changes, or anything that was last read for it. */
+/**
+ * Tells of each Gateway now, and again whenever it changes, or anything that was last read for it. With `subjectOf`, it
+ * tells of whatever that gives for the key of an object instead.
+ */
 export class GatewayReads {
   private readonly reads = new Reads();
 
@@ -16,11 +19,15 @@ export class GatewayReads {
     private readonly store: Store,
     private readonly options: Options,
     private readonly onStale: (gateway: string) => void,
+    private readonly subjectOf = gatewayOf,
   ) {}
 
   start(): void {
     this.store.on('changed', this.onChanged).readers.add(this.reads);
-    for (const object of this.store.all()) if (object.kind === 'Gateway') this.onStale(keyOfObject(object));
+    for (const object of this.store.all()) {
+      const subject = this.subjectOf(keyOfObject(object));
+      if (subject) this.onStale(subject);
+    }
   }
 
   stop(): void {
@@ -28,7 +35,7 @@ export class GatewayReads {
     for (const key of this.reads.keys()) this.store.release(key);
   }
 
-  track<T>(gateway: string, read: (lookup: Lookup) => T): T {
+  track<T>(gateway: string, read: (lookup: RecordingLookup) => T): T {
     const lookup = new RecordingLookup(this.store, this.options, NO_CONTESTS, gateway);
     const value = read(lookup);
     for (const key of this.reads.record(gateway, lookup.reads)) this.store.release(key);
@@ -36,7 +43,8 @@ export class GatewayReads {
   }
 
   private readonly onChanged = (key: string): void => {
-    if (isGateway(key)) this.onStale(key);
-    for (const gateway of this.reads.readersOf(key)) if (gateway !== key) this.onStale(gateway);
+    const subject = this.subjectOf(key);
+    if (subject) this.onStale(subject);
+    for (const reader of this.reads.readersOf(key)) if (reader !== subject) this.onStale(reader);
   };
 }

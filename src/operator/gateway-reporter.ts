@@ -6,6 +6,7 @@ import type { Finding } from '../status/gateway-api/finding.ts';
 import { type ObjectOutcome, type Readiness, readinessOf } from '../status/readiness.ts';
 import { isSelected } from '../translate/shared/classes.ts';
 import type { Lookup } from '../translate/shared/lookup.ts';
+import { isProxyKey } from '../translate/v1alpha1/proxy-users.ts';
 import { answerOf, BACKLOG, findingOf, isParent, ownershipOf, type ReportedPlane } from './findings.ts';
 import type { Source } from './source.ts';
 import type { StatusWriter } from './status-writer.ts';
@@ -47,10 +48,10 @@ export class GatewayReporter {
       if (parent === undefined && !isSelected(resource.metadata.namespace, lookup, options)) return false;
       const ownership = parent === undefined ? undefined : ownershipOf(parent, store, source, controllerName);
       if (ownership && ownership.is !== 'ours') return ownership.is !== 'unknown';
-      const plane = [...this.parts.planes()].find(({ engine }) => engine.options.owner === ownership?.gateway);
+      const plane = [...this.parts.planes()].find(({ engine }) => engine.options.owner === ownership?.owner);
       if (plane?.engine.desired.complete) return !undecided.has(plane);
       if (plane) wait(plane, BACKLOG, key);
-      return false;
+      return !plane && isProxyKey(parent);
     };
     const isAbandoned = hasLeft && isParent(key) && ownershipOf(key, store, source, controllerName).is === 'nobody';
     const readiness = readinessOf(

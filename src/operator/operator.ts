@@ -3,10 +3,11 @@ import { Engine } from '../engine/engine.ts';
 import { Store } from '../engine/store.ts';
 import type { Log } from '../lib/log.ts';
 import { Signal } from '../lib/signal.ts';
-import { type DataPlane, type PlaneSettings, type PlaneSpec, settingsOf } from './data-plane.ts';
+import { type DataPlane, type GatewaySettings, type PlaneSettings, type PlaneSpec, settingsOf } from './data-plane.ts';
 import { followGateways } from './gateway-planes.ts';
 import { LeaderSession } from './leader-session.ts';
 import { Leadership } from './leadership.ts';
+import { ProxyPlanes } from './proxy-planes.ts';
 import { Reporter } from './reporter.ts';
 import type { Source } from './source.ts';
 import type { Telemetry } from './telemetry.ts';
@@ -51,7 +52,10 @@ export class Operator {
   }
 
   start(): void {
-    if (this.settings.controllerName) followGateways(this);
+    if (this.settings.controllerName) {
+      followGateways(this);
+      new ProxyPlanes(this).start();
+    }
     this.source.start(this);
   }
 
@@ -64,6 +68,13 @@ export class Operator {
     this.session?.add(plane);
     if (this.engine.desired.listed) void this.open(plane);
     return plane;
+  }
+
+  /** Its APISIX is reached otherwise from now on, so it is read anew. One that is left keeps what it holds. */
+  redirectPlane(plane: DataPlane, settings: GatewaySettings): void {
+    plane.settings = { ...plane.settings, ...settings };
+    void this.session?.remove(plane);
+    this.session?.add(plane);
   }
 
   /** Its pods keep what they hold. */

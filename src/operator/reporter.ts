@@ -8,6 +8,7 @@ import type { Log } from '../lib/log.ts';
 import { MultiMap } from '../lib/multi-map.ts';
 import { GATEWAY_UNAVAILABLE } from '../model/outcome.ts';
 import { type ObjectOutcome, type Readiness, readinessOf } from '../status/readiness.ts';
+import { isProvisioned } from '../translate/v1alpha1/proxy-users.ts';
 import { answerOf, BACKLOG, isBusy, isParent, type ReportedPlane } from './findings.ts';
 import { GatewayReporter, isSigned } from './gateway-reporter.ts';
 import { Pacer } from './pacer.ts';
@@ -120,7 +121,7 @@ export class Reporter {
 
   addressesChanged(plane: ReportedPlane): void {
     for (const source of this.planes.get(plane)?.parents ?? []) this.enqueue(source);
-    if (plane.engine.options.owner !== undefined) return;
+    if (isProvisioned(plane.engine.options)) return;
     for (const source of plane.engine.reports.keys())
       if (rowOf(source)?.serve?.status?.showsAddresses) this.enqueue(source);
   }

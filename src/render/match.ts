@@ -93,9 +93,10 @@ function renderPath(path: PathMatch): Paths {
   }
 }
 
-export function renderMatch({ path, hosts, methods, clients, conditions = [], predicate, share }: Match): RouteMatch {
+export function renderMatch(match: Match): RouteMatch {
+  const { path, hosts, methods, clients, conditions = [], expressions = [], predicate, share } = match;
   const [uris, narrowedBy] = renderPath(path);
-  const vars = conditions.map(renderCondition);
+  const vars = [...conditions.map(renderCondition), ...expressions];
   if (narrowedBy) vars.push(narrowedBy);
   vars.push(...conditions.filter(({ exactName }) => exactName).map(renderExactName));
   if (share !== undefined) vars.push(renderShare(share));

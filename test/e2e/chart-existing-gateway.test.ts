@@ -91,7 +91,7 @@ test("an upgrade changes the CRDs, here to 1.8's meaning of a plugin without ena
   const enable = async () => (await world.api.get('ApisixRoute', 'team/web')).spec.http[0].plugins[0].enable;
   await world.api.create({ kind: 'Namespace', metadata: { name: 'team', labels: { ingress: 'apisix' } } });
   await release.install({ ...common, operator: { replicas: 1 }, crds: { pluginsOffByDefault: true } });
-  for (const kind of Object.values(CUSTOM_KINDS)) {
+  for (const kind of Object.values(CUSTOM_KINDS).filter((one) => one.kind.startsWith('Apisix'))) {
     const { spec } = await world.api.get('CustomResourceDefinition', `${kind.plural}.${kind.group}`);
     const wanted: any = JSON.parse(JSON.stringify(crdOf(kind, { pluginsOffByDefault: true })));
     expect(spec.versions[0].schema).toEqual(wanted.spec.versions[0].schema);
@@ -152,7 +152,7 @@ test('a new release takes the CRDs up again, and namespaced rights are enough', 
 
 test("the AI route of a cluster's first install goes with the release", async () => {
   await release.uninstall();
-  await world.kubectl('delete', '-f', 'crds');
+  await world.kubectl('delete', '--ignore-not-found', '-f', 'crds');
   await release.install({
     ...common,
     operator: { replicas: 0 },

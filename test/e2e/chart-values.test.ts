@@ -32,7 +32,11 @@ test("the chart lints, has the package's version, and carries the CRDs when pack
   const folder = makeScratch('chart');
   await helm('package', CHART, '--destination', folder);
   const rendered = await helm('template', join(folder, `apisix-operator-${version}.tgz`));
-  expect(rendered.match(/^kind: CustomResourceDefinition$/gm)).toHaveLength(Object.keys(CUSTOM_KINDS).length);
+  const crdsIn = (text: string) => text.match(/^kind: CustomResourceDefinition$/gm);
+  // Those of the Go controller 2.x come only with Gateway API, as its chart may own them.
+  expect(crdsIn(rendered)).toHaveLength(Object.keys(CUSTOM_KINDS).filter((kind) => kind.startsWith('Apisix')).length);
+  const withGatewayApi = await helm('template', CHART, '--set', 'gatewayAPI.enabled=true');
+  expect(crdsIn(withGatewayApi)).toHaveLength(Object.keys(CUSTOM_KINDS).length);
 });
 
 test.each([

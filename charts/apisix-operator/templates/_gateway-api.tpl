@@ -12,6 +12,11 @@
 {{- .Values.gatewayAPI.controllerName | default "apisix.apache.org/apisix-operator" -}}
 {{- end -}}
 
+{{/* The kinds of the Go controller 2.x, as JSON. */}}
+{{- define "apisix-operator.v1alpha1Plurals" -}}
+{{- toJson (list "gatewayproxies" "consumers" "pluginconfigs" "backendtrafficpolicies" "httproutepolicies" "l4routepolicies") -}}
+{{- end -}}
+
 {{/* The kinds whose status we write, as JSON. */}}
 {{- define "apisix-operator.gatewayApiPlurals" -}}
 {{- toJson (list "gateways" "listenersets" "httproutes" "grpcroutes" "tlsroutes" "tcproutes" "udproutes" "backendtlspolicies") -}}
@@ -52,6 +57,9 @@ namespace and behind another balancer, and over them gatewayAPI.defaults.
 - {apiGroups: [gateway.networking.k8s.io], resources: {{ toJson $plurals }}, verbs: [get, list, watch]}
 - {apiGroups: [gateway.networking.k8s.io], resources: [{{ join "/status, " $plurals }}/status], verbs: [patch]}
 - {apiGroups: [apisix.apache.org], resources: [apisixgatewayparameters], verbs: [list, watch]}
+- {apiGroups: [apisix.apache.org], resources: {{ include "apisix-operator.v1alpha1Plurals" . }}, verbs: [list, watch]}
+- {apiGroups: [apisix.apache.org], resources: [consumers, backendtrafficpolicies, httproutepolicies, l4routepolicies], verbs: [get]}
+- {apiGroups: [apisix.apache.org], resources: [consumers/status, backendtrafficpolicies/status, httproutepolicies/status, l4routepolicies/status], verbs: [patch]}
 # What is made for each Gateway. To change an object's owner takes the right to delete it.
 - {apiGroups: [""], resources: [serviceaccounts, secrets, configmaps, services], verbs: [get, list, watch, create, patch, delete]}
 - {apiGroups: [apps], resources: [deployments], verbs: [get, list, watch, create, patch, delete]}

@@ -51,7 +51,7 @@ labels: {{- include "apisix-operator.labels" (initial .) | nindent 2 }}
 {{- $plurals := list -}}
 {{- range $path, $_ := .Files.Glob "files/crds/*.yaml" -}}
 {{- $isReadable := or (not $.Values.watchNamespaces) (contains "scope: Namespaced" ($.Files.Get $path)) -}}
-{{- if and $isReadable (ne (base $path) "apisixgatewayparameters.yaml") -}}
+{{- if and $isReadable (hasPrefix "apisix" (base $path)) (ne (base $path) "apisixgatewayparameters.yaml") -}}
 {{- $plurals = append $plurals (base $path | trimSuffix ".yaml") -}}
 {{- end -}}
 {{- end -}}

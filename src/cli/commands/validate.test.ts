@@ -68,7 +68,7 @@ test.each([
   [{ ...route('a'), apiVersion: undefined }, /^error apiVersion: must be/],
   [{ ...route('a'), kind: 'APISIXRoute' }, /^error kind: .*did you mean "ApisixRoute"/],
   [{ ...route('a'), kind: undefined }, /^error kind: is required/],
-  [{ ...route('a'), kind: 'GatewayProxy' }, /^warning kind: .*2.x/],
+  [{ ...route('a'), kind: 'GatewayProxy' }, /^error apiVersion: .*v1alpha1/],
   [{ ...route('a'), spec: undefined, sepc: {} }, /^error sepc: .*did you mean "spec"/],
   [{ ...route('a'), metadata: { name: 'a', namspace: 'b' } }, /^error metadata.namspace: .*"namespace"/],
   [route('My_Route'), /^error metadata.name: must be a Kubernetes name/],

@@ -1,6 +1,7 @@
 import { gatewayKeyOfSet, parentKey, parentRefsOf, type RouteKind } from '../../api/gateway-api/common.ts';
 import { classOfGateway, type ListenerSpec } from '../../api/gateway-api/gateway.ts';
 import { type AnyObject, keyOf, type ParentRef, type Resource, splitKey } from '../../api/objects.ts';
+import { gatewayKeyOfConsumer } from '../../api/v1alpha1/consumer.ts';
 
 // An application's folder has its routes, but seldom the Gateway, and never the class that the chart makes.
 
@@ -43,6 +44,7 @@ export function assumedParents(objects: ReadonlyMap<string, AnyObject>, controll
       : (lacking.get(key) ?? (lacking.set(key, []).get(key) as ListenerSpec[]));
   for (const object of objects.values()) {
     if (object.kind === 'ListenerSet') listenersAt(gatewayKeyOfSet(object));
+    if (object.kind === 'Consumer') listenersAt(gatewayKeyOfConsumer(object));
     if (!(object.kind in LISTENERS)) continue;
     for (const ref of parentRefsOf(object))
       addListener(listenersAt(parentKey(ref, object.metadata.namespace)), object.kind as RouteKind, ref);

@@ -46,7 +46,8 @@ export class Inspection {
     try {
       const input = await readInput(flags.filename, namespace);
       const asksForIt =
-        flags.gateway !== undefined || [...input.objects.keys()].some((key) => rowOf(key)?.serve?.gatewayApi);
+        flags.gateway !== undefined ||
+        [...input.objects.keys()].some((key) => rowOf(key)?.serve?.gatewayApi || rowOf(key)?.serve?.classless);
       const options = engineOptionsOf(
         { ...settings, gatewayApi: settings.gatewayApi || asksForIt },
         settings.operatorNamespace ?? (process.env.POD_NAMESPACE || namespace),

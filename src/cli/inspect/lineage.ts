@@ -2,11 +2,13 @@ import { gatewayKeyOfSet, parentKey, parentRefsOf } from '../../api/gateway-api/
 import { classOfGateway } from '../../api/gateway-api/gateway.ts';
 import { keyOf, nameOfKey, type Resource } from '../../api/objects.ts';
 import type { FieldPath, Problem } from '../../api/problem.ts';
+import { gatewayKeyOfConsumer } from '../../api/v1alpha1/consumer.ts';
 
 /** What a resource of Gateway API hangs from, each with the field that names it. */
 function parentsOf(resource: Resource): [FieldPath, string | undefined][] {
   if (resource.kind === 'Gateway') return [[['gatewayClassName'], keyOf('GatewayClass', '', classOfGateway(resource))]];
   if (resource.kind === 'ListenerSet') return [[['parentRef'], gatewayKeyOfSet(resource)]];
+  if (resource.kind === 'Consumer') return [[['gatewayRef'], gatewayKeyOfConsumer(resource)]];
   return parentRefsOf(resource).map((ref, index) => [
     ['parentRefs', index],
     parentKey(ref, resource.metadata.namespace),

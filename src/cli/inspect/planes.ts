@@ -1,4 +1,4 @@
-import { keyOf, keyOfObject, nameOfKey, type Resource } from '../../api/objects.ts';
+import { nameOfKey, type Resource } from '../../api/objects.ts';
 import { Arbiter } from '../../engine/arbiter.ts';
 import { Engine, type EngineOptions } from '../../engine/engine.ts';
 import { RecordingLookup } from '../../engine/recording-lookup.ts';
@@ -7,24 +7,27 @@ import { rowOf } from '../../kinds.ts';
 import { createLog } from '../../lib/log.ts';
 import type { Listener } from '../../model/listener.ts';
 import { gatewayOptions } from '../../operator/gateway-planes.ts';
+import { proxyNamedBy, proxyOptions } from '../../operator/proxy-planes.ts';
 import { listenersOf } from '../../translate/gateway-api/listeners.ts';
 import { ownerOf } from '../../translate/gateway-api/ownership.ts';
 import type { Lookup } from '../../translate/shared/lookup.ts';
+import { isNamed } from '../../translate/v1alpha1/gateway-proxy.ts';
+import { isProvisioned, isProxyKey } from '../../translate/v1alpha1/proxy-users.ts';
 import { note } from '../output.ts';
 import { UsageError } from '../settings.ts';
 
 export const lookupOf = ({ store, options }: Engine): Lookup => new RecordingLookup(store, options, new Arbiter(), '');
 
-/** Undefined for the plane that the flags name, whose ports are not known. */
+/** Undefined for an APISIX that we do not provision, whose ports are not known. */
 export function listenersIn(engine: Engine): Listener[] | undefined {
   const gateway: Resource | undefined = engine.store.peek(engine.options.owner ?? '');
-  return gateway && listenersOf(gateway, lookupOf(engine), engine.options);
+  return gateway && isProvisioned(engine.options) ? listenersOf(gateway, lookupOf(engine), engine.options) : undefined;
 }
 
-/** The engines of the data planes that the operator would have: that of the flags, and one for each Gateway. */
+/** The engines of the data planes that the operator would have: that of the flags, and one for each Gateway or GatewayProxy. */
 export class Planes {
   readonly flags: Engine;
-  /** By the key of the Gateway. */
+  /** By the key of the Gateway or GatewayProxy. */
   private readonly gateways = new Map<string, Engine>();
   private readonly log = createLog('error');
 
@@ -44,16 +47,19 @@ export class Planes {
   flush(): void {
     const { store, options } = this.flags;
     for (const object of store.all()) {
-      const owner = object.kind === 'Gateway' ? ownerOf(object, lookupOf(this.flags), options) : undefined;
-      if (owner && !this.gateways.has(owner))
-        this.gateways.set(keyOfObject(object), new Engine(store, gatewayOptions(owner, options), this.log));
+      const owner = this.ownerOf(object);
+      if (!owner || this.gateways.has(owner)) continue;
+      const plane = isProxyKey(owner) ? proxyOptions(owner, options) : gatewayOptions(owner, options);
+      this.gateways.set(owner, new Engine(store, plane, this.log));
     }
     for (const engine of this.all) engine.flush();
   }
 
   /** `id` is `name` or `namespace/name`. */
   named(id: string, namespace: string): Engine {
-    const engine = this.gateways.get(id.includes('/') ? `Gateway/${id}` : keyOf('Gateway', namespace, id));
+    const path = id.includes('/') ? id : `${namespace}/${id}`;
+    const owner = this.ownerOf(this.flags.store.peek(`Gateway/${path}`)) ?? `GatewayProxy/${path}`;
+    const engine = this.gateways.get(owner);
     if (engine) return engine;
     const cure = this.gateways.size > 0 ? `name one of ${this.ids()}` : 'check its class, and --controller-name';
     throw new UsageError(`--gateway: ${id} is not a Gateway that the operator serves; ${cure}`);
@@ -75,8 +81,15 @@ export class Planes {
     return first[1];
   }
 
+  private ownerOf(object: Resource | undefined): string | undefined {
+    const [lookup, { options }] = [lookupOf(this.flags), this.flags];
+    if (object?.kind === 'Gateway') return ownerOf(object, lookup, options);
+    const proxy = proxyNamedBy(object);
+    return proxy && isNamed(lookup, proxyOptions(proxy, options)) ? proxy : undefined;
+  }
+
   private ids(): string {
-    const ids = [...this.gateways.keys()].map((key) => key.slice('Gateway/'.length)).sort();
+    const ids = [...this.gateways.keys()].map((key) => key.slice(key.indexOf('/') + 1)).sort();
     return ids.length > 10 ? `${ids.slice(0, 10).join(', ')} and ${ids.length - 10} more` : ids.join(', ');
   }
 }

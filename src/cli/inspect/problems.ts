@@ -1,4 +1,4 @@
-import { type AnyObject, keyOf, keyOfObject, nameOfKey, type Resource, splitKey } from '../../api/objects.ts';
+import { type AnyObject, keyOfObject, nameOfKey, type Resource, splitKey } from '../../api/objects.ts';
 import { describeProblem, type FieldPath, type Problem } from '../../api/problem.ts';
 import { authorOf, KIND_TABLE, translate } from '../../kinds.ts';
 import { asArray, asObject } from '../../lib/json.ts';
@@ -23,15 +23,13 @@ function locatedIn({ input, cluster }: Inspection, key: string, problem: Problem
 
 /** Why the operator leaves a resource of the files alone. An Ingress that names another class is simply not ours. */
 function whyUnserved({ planes }: Inspection, resource: Resource): Problem | undefined {
-  const { options, store } = planes.flags;
+  const { options } = planes.flags;
   const { serve } = KIND_TABLE[resource.kind];
   if (!serve || serve.setting || serve.gatewayApi) return undefined;
   const { ingressClass } = options;
   const named = serve.classOf?.(resource, options);
-  const get = (kind: string, namespace: string, name: string): never =>
-    store.peek(keyOf(kind, namespace, name)) as never;
   const warning = (message: string, ...path: string[]): Problem => ({ reason: 'Warning', path, message });
-  if (serve.attach(resource, { get }, options))
+  if (serve.attach(resource, lookupOf(planes.flags), options))
     return warning(
       'is passed over, as no Namespace of this name matches --namespace-selector',
       'metadata',
@@ -56,9 +54,11 @@ function problemsAt(inspection: Inspection, key: string): Problem[] {
   const { store, options } = planes.flags;
   const [resource, found] = [input.objects.get(key) as Resource | undefined, reported(inspection, key)];
   const serve = resource && KIND_TABLE[resource.kind].serve;
-  if (!resource || !serve?.gatewayApi) return found ?? [(resource && whyUnserved(inspection, resource)) ?? []].flat();
-  // No plane has a policy whose target no route uses, but its spec can be checked all the same.
-  if (!found && serve.foundBy === 'lookup')
+  if (!resource || !(serve?.gatewayApi || serve?.classless))
+    return found ?? [(resource && whyUnserved(inspection, resource)) ?? []].flat();
+  // No plane has a policy whose target no route uses, nor a GatewayProxy that nothing names, but their specs can
+  // be checked all the same.
+  if (!found && (serve.foundBy === 'lookup' || serve.classless))
     return translate(resource, lookupOf(planes.flags), options).problems.filter(
       ({ reason }) => reason === 'InvalidSpec',
     );

@@ -81,7 +81,8 @@ export function stateOf(resource: Resource, planes: Planes, lastEvent: State | u
   const [engine = planes.flags] = planes.of(keyOfObject(resource));
   const report = engine.reports.get(keyOfObject(resource));
   const { installation, controllerName } = engine.options;
-  if (!report && KIND_TABLE[resource.kind].serve?.gatewayApi) return orphaned(resource, engine);
+  const { gatewayApi, classless } = KIND_TABLE[resource.kind].serve ?? {};
+  if (!report && (gatewayApi || classless)) return orphaned(resource, engine);
   const faults = report?.problems.filter(({ reason }) => reason !== 'Warning') ?? [];
   const found = faults[0] && {
     ready: false,

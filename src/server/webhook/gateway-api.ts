@@ -5,6 +5,7 @@ import { attach, rowOf, translate } from '../../kinds.ts';
 import { unique } from '../../lib/json.ts';
 import { gatewayOptions } from '../../operator/gateway-planes.ts';
 import type { Operator } from '../../operator/operator.ts';
+import { proxyNamedBy, proxyOptions } from '../../operator/proxy-planes.ts';
 import type { Lookup, Options } from '../../translate/shared/lookup.ts';
 import { authorsView } from './authors-view.ts';
 
@@ -24,6 +25,8 @@ function viewWith(resource: Resource, view: Lookup): Lookup {
 
 function planesFor(resource: Resource, { settings, planes }: Operator): Options[] {
   // A new Gateway has no plane yet, and a policy is the same in all.
+  const proxy = proxyNamedBy(resource);
+  if (proxy) return [proxyOptions(proxy, settings)];
   if (resource.kind === 'Gateway') return [gatewayOptions(keyOfObject(resource), settings)];
   if (rowOf(resource.kind)?.serve?.foundBy === 'lookup') return [settings];
   return [...planes.values()].map((plane) => plane.settings);

@@ -6,7 +6,7 @@ import { unique } from '../../lib/json.ts';
 import { messageOf } from '../../lib/log.ts';
 import { perObject } from '../../lib/per-object.ts';
 import { adminUrls } from '../../operator/addresses.ts';
-import type { DataPlane } from '../../operator/data-plane.ts';
+import type { DataPlane, PlaneSettings } from '../../operator/data-plane.ts';
 import type { Operator } from '../../operator/operator.ts';
 import { render } from '../../render/render.ts';
 import { EMPTY_LOOKUP } from '../../translate/shared/lookup.ts';
@@ -23,19 +23,20 @@ export interface Review {
 const isFatal = ({ reason }: Problem): boolean => reason === 'InvalidSpec' || reason === 'NotPermitted';
 const content = ({ spec, metadata }: Resource): unknown => [spec, metadata.annotations];
 
-const validatorOf = perObject(
-  ({ engine, settings: { adminService, adminUrls: fixed, access } }: DataPlane) =>
-    new Validator(() => (adminService ? adminUrls(engine.store, adminService) : fixed), access),
-);
-
 /** Decides whether a resource could ever work, and what else its author should know. */
 export class Reviewer {
+  private readonly validatorOf = perObject(
+    ({ adminService, adminUrls: fixed, access }: PlaneSettings) =>
+      new Validator(() => (adminService ? adminUrls(this.operator.store, adminService) : fixed), access),
+  );
+
   constructor(private readonly operator: Operator) {}
 
   /** `old` is the stored version, for an update. */
   async review(resource: Resource, old?: Resource): Promise<Review> {
     const unchanged = old && isDeepStrictEqual(content(old), content(resource));
-    if (!unchanged && rowOf(resource.kind)?.serve?.gatewayApi)
+    const { gatewayApi, classless } = rowOf(resource.kind)?.serve ?? {};
+    if (!unchanged && (gatewayApi || classless))
       return { faults: [], warnings: gatewayApiWarnings(resource, this.operator) };
     const planes = unchanged ? [] : [...this.operator.planes.values()].filter((plane) => this.serves(plane, resource));
     const reviews = await Promise.all(planes.map((plane) => this.reviewFor(plane, resource, old)));
@@ -68,7 +69,7 @@ export class Reviewer {
     // APISIX checks Lua by running it, and whoever reaches this port can ask. Restricted mode leaves all code out.
     const objects = render(translate(resource, EMPTY_LOOKUP, { ...settings, restricted: true }).items, {});
     try {
-      return { faults: await validatorOf(plane).faults(objects), warnings: [] };
+      return { faults: await this.validatorOf(settings).faults(objects), warnings: [] };
     } catch (error) {
       const warning = `plugin configs were not checked (${messageOf(error)}); see the resource's status`;
       return { faults: [], warnings: [warning] };

@@ -1,5 +1,6 @@
-import { GATEWAY_GROUP, parentKey } from '../../api/gateway-api/common.ts';
-import { type Condition, type ParentRef, type Resource, splitKey } from '../../api/objects.ts';
+import { parentKey } from '../../api/gateway-api/common.ts';
+import { KINDS } from '../../api/kinds.ts';
+import { type Condition, keyOf, type ParentRef, type Resource, splitKey } from '../../api/objects.ts';
 import type { Problem, Reason } from '../../api/problem.ts';
 import { asArray, asObject, asText } from '../../lib/json.ts';
 import { summarise } from '../readiness.ts';
@@ -36,11 +37,14 @@ function conditionsOf({ problems, refused = [] }: Finding): Condition[] {
 function ancestorOf({ spec, metadata }: Resource, { owner }: Finding): ParentRef {
   if (owner !== undefined) {
     const [kind, namespace, name] = splitKey(owner);
-    return { group: GATEWAY_GROUP, kind, namespace, name };
+    return { group: KINDS[kind].group, kind, namespace, name };
   }
   const { group, kind, name } = asObject(asArray(asObject(spec).targetRefs)[0]);
   return { group: asText(group), kind: asText(kind), namespace: metadata.namespace, name: asText(name) };
 }
+
+const ownerKey = (ref: ParentRef, own: string): string | undefined =>
+  ref.kind === 'GatewayProxy' ? keyOf(ref.kind, ref.namespace ?? own, ref.name) : parentKey(ref, own);
 
 /** For every kind of policy: one entry for each data plane that has looked for a policy on one of its targets. */
 export const POLICY_STATUS = ruleOf({
@@ -50,7 +54,7 @@ export const POLICY_STATUS = ruleOf({
     const statements = context.findings
       .filter(({ pending }) => !pending)
       .map((finding) => ({ ref: ancestorOf(policy, finding), conditions: conditionsOf(finding) }));
-    const stays = (ref: ParentRef): boolean => !context.isSettled(parentKey(ref, policy.metadata.namespace));
+    const stays = (ref: ParentRef): boolean => !context.isSettled(ownerKey(ref, policy.metadata.namespace));
     return { ancestors: mergeEntries(ANCESTORS, policy, statements, stays, context) };
   },
 });

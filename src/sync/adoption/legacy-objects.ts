@@ -1,6 +1,7 @@
 import { crc32 } from 'node:zlib';
 import type { Body } from '../../apisix/objects.ts';
 import { asArray } from '../../lib/json.ts';
+import { credentialId } from '../../model/names.ts';
 import type { LiveState } from '../live-state.ts';
 import { bodyOf, type Version } from '../version.ts';
 
@@ -30,13 +31,23 @@ export function mayBeLegacyGlobalId(id: string, plugin: string): boolean {
   return id === plugin || /^[0-9a-f]{1,8}$/.test(id);
 }
 
+/** A credential carries no mark, but 2.x makes its id of its name. */
+export function isLegacyCredential(version: Version): boolean {
+  const [user = ''] = version.id.split('/');
+  return version.type === 'credentials' && version.id === credentialId(user, String(bodyOf(version).name));
+}
+
+export const isGatewayRoute = (source = ''): boolean => /^(HTTP|GRPC)Route\//.test(source);
+
 /** Equal for a route of theirs and a route of ours that come from one rule, or one path, of the same resource. */
 export function ruleOf(source: string, route: Body, liveState: LiveState): string {
+  const path = String(asArray(route.uris)[0]).replace(/\/?\*?$/, '');
+  const patterns = asArray(route.vars).filter((condition) => asArray(condition)[0] === 'uri');
+  // Theirs tell a rule by its position and spell its pattern otherwise, so all rules of one path count as one.
+  if (isGatewayRoute(source)) return patterns.length > 0 ? 'pattern' : path;
   if (!source.startsWith('Ingress/')) return String(route.name);
   const service = route.service_id ? liveState.get(`services/${route.service_id}`) : undefined;
   const host = route.hosts ?? route.host ?? (service && bodyOf(service).hosts) ?? '';
-  const path = String(asArray(route.uris)[0]).replace(/\/?\*?$/, '');
-  const patterns = asArray(route.vars).filter((condition) => asArray(condition)[0] === 'uri');
   return JSON.stringify([String(host).toLowerCase(), path, patterns]);
 }
 
@@ -49,4 +60,11 @@ export function emptyUpstreams(version: Version | undefined, find: (key: string)
   }
   const { nodes, discovery_type } = bodyOf(version);
   return discovery_type || Object.keys(nodes ?? {}).length > 0 ? 0 : 1;
+}
+
+/** The same, where a route of Gateway API that only answers with an error counts as one. */
+export function failingShares(route: Version, find: (key: string) => Version | undefined): number {
+  const { upstream_id, service_id, plugins } = bodyOf(route);
+  const refuses = !upstream_id && !service_id && plugins?.['fault-injection'] !== undefined;
+  return refuses ? 1 : emptyUpstreams(route, find);
 }

@@ -4,7 +4,18 @@ import type { Desired } from '../desired.ts';
 import { footprintsOf } from '../foreign-objects.ts';
 import type { LiveState } from '../live-state.ts';
 import { bodyOf, originalOf, type Version } from '../version.ts';
-import { emptyUpstreams, isLegacyGlobalRule, mayBeOfGatewayApi, ruleOf, sourceOfRoute } from './legacy-objects.ts';
+import {
+  emptyUpstreams,
+  failingShares,
+  isGatewayRoute,
+  isLegacyCredential,
+  isLegacyGlobalRule,
+  mayBeOfGatewayApi,
+  ruleOf,
+  sourceOfRoute,
+} from './legacy-objects.ts';
+
+const isLegacy = (one: Version): boolean => one.owner === 'legacy' || (!one.source && isLegacyCredential(one));
 
 /** Decides which objects of the Go controller have been replaced by ours, and may go. */
 export class Takeover {
@@ -26,7 +37,7 @@ export class Takeover {
     const sources = globalKeys.map((key) => this.desired.get(key)?.version.source);
     const theirs = this.liveState
       .all()
-      .filter((one) => one.owner === 'legacy' || (one.type === 'global_rules' && isLegacyGlobalRule(one, sources)));
+      .filter((one) => isLegacy(one) || (one.type === 'global_rules' && isLegacyGlobalRule(one, sources)));
     this.keys = theirs.map(({ key }) => key);
     this.routes = new MultiMap();
     for (const one of theirs) if (one.type === 'routes') this.routes.add(sourceOfRoute(bodyOf(one)), one.key);
@@ -40,6 +51,11 @@ export class Takeover {
   yieldsTo(theirs: Version, ours: Version): boolean {
     if (theirs.type === 'plugin_metadata') return !theirs.source;
     if (theirs.type === 'global_rules') return isLegacyGlobalRule(theirs, [ours.source]);
+    // One of ours has their id if it has their name, and takes the key of one that was named otherwise.
+    if (theirs.type === 'credentials' && !theirs.source)
+      return (
+        theirs.key === ours.key || (isLegacyCredential(theirs) && theirs.id.split('/')[0] === ours.id.split('/')[0])
+      );
     return theirs.owner === 'legacy' && (theirs.key === ours.key || ours.references.includes(theirs.key));
   }
 
@@ -52,7 +68,8 @@ export class Takeover {
 
   /** Why a new route of ours must not go out: it would answer 503 where theirs serves, as with an undefined subset. */
   holdsBack(ours: Version): Outcome | undefined {
-    const theirs = this.liveState.get(ours.key) ? [] : this.counterpartsOf(ours);
+    // Those of 2.x for Gateway API have a far higher priority, so ours can go out beneath them.
+    const theirs = this.liveState.get(ours.key) || isGatewayRoute(ours.source) ? [] : this.counterpartsOf(ours);
     if (theirs.length === 0) return undefined;
     const empty = emptyUpstreams(ours, (key) => this.desired.get(key)?.version ?? this.liveState.get(key));
     const better = theirs.find((route) => emptyUpstreams(route, (key) => this.liveState.get(key)) < empty);
@@ -118,9 +135,15 @@ export class Takeover {
       case 'ssls':
       case 'stream_routes': {
         const body = bodyOf(theirs);
-        const footprints = footprintsOf(theirs.type, body);
+        // Ours for a TLSRoute serves its name on every port.
+        const isTlsRoute = sourceOfRoute(body).startsWith('TLSRoute/');
+        const footprints = footprintsOf(theirs.type, isTlsRoute ? { ...body, server_port: undefined } : body);
         return footprints.length > 0 && footprints.every((one) => served.has(one) && (served.get(one) || !body.client));
       }
+      case 'credentials':
+        return (
+          this.liveState.get(`consumers/${theirs.id.split('/')[0]}`)?.owner === 'ours' && !this.desired.get(theirs.key)
+        );
       case 'upstreams':
       case 'services':
       case 'plugin_configs':
@@ -140,7 +163,10 @@ export class Takeover {
     const body = bodyOf(theirs);
     const source = sourceOfRoute(body);
     const ours = this.desired.of(source).flatMap(({ version }) => (version.type === 'routes' ? version : []));
-    const allLive = (routes: Version[]): boolean => routes.length > 0 && routes.every((route) => this.isLive(route));
+    const failing = (route: Version): number => failingShares(route, (key) => this.liveState.get(key));
+    const serves = (route: Version): boolean =>
+      this.isLive(route) && !(isGatewayRoute(source) && failing(route) > failing(theirs));
+    const allLive = (routes: Version[]): boolean => routes.length > 0 && routes.every(serves);
     return (allLive(ours) && !mayBeOfGatewayApi(body)) || allLive(this.sameRule(source, theirs, ours));
   }
 }

@@ -32,7 +32,7 @@ function entryOrBlank(input: unknown): PluginEntry {
   return pluginEntry.safeParse(input).data ?? { name: '', enable: false };
 }
 
-function consumerPlugins(scope: Scope, input: unknown): Plugins {
+export function consumerPlugins(scope: Scope, input: unknown): Plugins {
   const valid = scope.parse(pluginEntries, input ?? []);
   const plugins = valid ? {} : draftPlugins(input);
   const entries = valid ?? asArray(input).slice(0, LIMITS.plugins).map(entryOrBlank);

@@ -79,6 +79,14 @@ export function translateCredential(parent: Scope, methods: AuthParameter): Plug
   return config === undefined ? {} : permitted(reference, plugin, config);
 }
 
+/** For a plugin's name, and a Secret that holds its settings. Undefined if they cannot be used. */
+export function credentialFromSecret(scope: Scope, plugin: string, secret: Secret): JsonObject | undefined {
+  const method = AUTH_METHODS.find((one) => AUTH_PLUGINS[one] === plugin) as AuthMethod;
+  const read = valueFromSecret(scope, method, secret);
+  const config = read && configOf(scope, method, read);
+  return config && checkRestrictedPlugin(scope, plugin, config) ? config : undefined;
+}
+
 function permitted(scope: Scope, plugin: string, config: JsonObject | null): Plugins {
   return !config || checkRestrictedPlugin(scope.unitAt(), plugin, config) ? { [plugin]: config } : {};
 }

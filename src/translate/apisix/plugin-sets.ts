@@ -21,7 +21,7 @@ export function translateConsumerGroup(scope: Scope, input: unknown): void {
 }
 
 /** One rule for each plugin: moving a plugin to another resource is then one write, with no moment without it. */
-function emitGlobalPlugin(scope: Scope, plugin: string, config: JsonObject | null): void {
+export function emitGlobalPlugin(scope: Scope, plugin: string, config: JsonObject | null): void {
   if (!scope.claim(`global ${plugin}`, `the global plugin ${plugin}`)) return;
   scope.emit({ kind: 'globalPlugins', id: markedId(scope.options, plugin), plugins: { [plugin]: config } });
 }

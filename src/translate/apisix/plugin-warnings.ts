@@ -6,6 +6,7 @@ import { warnOfHiddenClients } from '../shared/address-lists.ts';
 import { attachesByClass } from '../shared/classes.ts';
 import { originsWarning } from '../shared/origins.ts';
 import type { Scope } from '../shared/scope.ts';
+import { isProvisioned } from '../v1alpha1/proxy-users.ts';
 
 // Configs that APISIX takes, and that do not do what their author has in mind.
 
@@ -27,9 +28,12 @@ function checkName(scope: Scope, kind: 'ApisixConsumer' | 'ApisixConsumerGroup',
     .map(({ metadata: { namespace, name } }) =>
       kind === 'ApisixConsumer' ? username(options, namespace, name) : groupId(namespace, name),
     );
+  if (kind === 'ApisixConsumer' && options.owner !== undefined)
+    for (const { metadata } of lookup.list('Consumer', 'name', looseName(given)))
+      names.push(username(options, metadata.namespace, metadata.name));
   if (names.includes(given)) return;
   scope.warn(
-    `names no ${kind}; ${names[0] ? `did you mean "${names[0]}"?` : 'create it, or write <namespace>_<name>'}`,
+    `names no ${isProvisioned(options) ? kind.replace(/^Apisix(?=Consumer$)/, '') : kind}; ${names[0] ? `did you mean "${names[0]}"?` : 'create it, or write <namespace>_<name>'}`,
   );
 }
 

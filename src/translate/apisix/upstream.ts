@@ -12,6 +12,7 @@ import type { Lookup, Options } from '../shared/lookup.ts';
 import { listedNodes, serviceNodes } from '../shared/nodes.ts';
 import { hostRefusal } from '../shared/reach.ts';
 import { Scope, type Translation } from '../shared/scope.ts';
+import { policySettings, schemeWith, trafficPolicyOf } from '../v1alpha1/traffic-policy.ts';
 import { translateSettings } from './upstream-settings.ts';
 
 const checkUpstream = perObject(({ spec }: Resource) => check(upstreamSpec, spec ?? {}));
@@ -58,13 +59,16 @@ function withOverrides(settings: Upstream, { scheme, retries, connect, send, rea
 /** The one upstream of a target. If its settings fail, the draft still has today's nodes. */
 export function translateUpstreamRef(ref: UpstreamRef, lookup: Lookup, options: Options): Translation {
   const { via, namespace, name } = ref;
-  const resource = via === 'nowhere' ? undefined : findSettings(lookup, options, namespace, name);
-  const root = Scope.of({ kind: resource?.kind ?? kindOfRef(ref), metadata: { namespace, name } }, lookup, options);
-  const scope = resource ? root.at('spec') : root;
+  const found = via === 'endpoints' || via === 'clusterIP' ? findBackend(lookup, options, ref) : undefined;
+  const tuner = found && !('missing' in found) ? trafficPolicyOf({ lookup, options }, ref, found) : undefined;
+  const resource = via === 'nowhere' || tuner ? undefined : findSettings(lookup, options, namespace, name);
+  const root = Scope.of(tuner ?? resource ?? { kind: kindOfRef(ref), metadata: { namespace, name } }, lookup, options);
+  const scope = tuner || resource ? root.at('spec') : root;
   const input = asObject(resource?.spec);
   const spec = resource && scope.accept(checkUpstream(resource));
-  const found = via === 'endpoints' || via === 'clusterIP' ? findBackend(lookup, options, ref) : undefined;
-  const settings = withOverrides(spec ? translateSettings(scope, spec, found?.port?.port) : {}, ref);
+  const own = spec ? translateSettings(scope, spec, found?.port?.port) : {};
+  const settings = withOverrides(tuner ? policySettings(scope, tuner.spec) : own, ref);
+  const scheme = settings.scheme ?? (found?.port && schemeOfPort(found.port));
 
   let nodes: Node[] | undefined = [];
   let policies: Resource[] = [];
@@ -81,7 +85,7 @@ export function translateUpstreamRef(ref: UpstreamRef, lookup: Lookup, options: 
 
   const upstream = {
     ...settings,
-    scheme: settings.scheme ?? (found?.port && schemeOfPort(found.port)),
+    scheme: tuner ? schemeWith(tuner, scheme) : scheme,
     nodes: settings.discovery && !scope.failed ? undefined : nodes,
   };
   scope.emit({ kind: 'upstream', id: upstreamId(options, ref), ...withBackendTls(root, policies, upstream) });

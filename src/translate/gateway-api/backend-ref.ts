@@ -4,6 +4,8 @@ import { findBackend, pinPort, useUpstream } from '../shared/backend.ts';
 import { hostRefusal } from '../shared/reach.ts';
 import { grantCure, isGranted } from '../shared/references.ts';
 import type { Scope } from '../shared/scope.ts';
+import { isProxyKey } from '../v1alpha1/proxy-users.ts';
+import { asksForTls, trafficPolicyOf } from '../v1alpha1/traffic-policy.ts';
 import { policyFor } from './backend-tls/targets.ts';
 
 export interface BackendRef {
@@ -71,6 +73,7 @@ export function resolveBackendRef(
     ...pinPort(ref, found.service, found.port),
     scheme: scheme === 'http' ? undefined : scheme,
     relay: protocol === 'TCP' ? 'true' : undefined,
+    policy: isProxyKey(scope.options.owner) ? 'true' : undefined,
   });
 }
 
@@ -89,5 +92,7 @@ export function backendOf({ result, lookup, options }: Scope, id: string): Resol
   const found = findBackend(lookup, options, ref);
   const verified = !ref.relay && !('missing' in found) && !!policyFor(lookup, options, found.service, found.port);
   const { scheme = 'http' } = ref;
-  return { ref, http2: scheme.startsWith('grpc'), tls: verified || scheme === 'https' || scheme === 'grpcs', verified };
+  const raised = !('missing' in found) && asksForTls(trafficPolicyOf({ lookup, options }, ref, found));
+  const tls = verified || raised || scheme === 'https' || scheme === 'grpcs';
+  return { ref, http2: scheme.startsWith('grpc'), tls, verified };
 }

@@ -4,6 +4,8 @@ import { type IndexEntry, keyOfObject, nameOfKey, type Resource } from '../../ap
 import type { Outcome } from '../../model/outcome.ts';
 import type { ListenerVerdict } from '../../model/verdict.ts';
 import type { Scope } from '../shared/scope.ts';
+import { checkProxyOfGateway } from '../v1alpha1/connection.ts';
+import { proxyOfGateway } from '../v1alpha1/proxy-users.ts';
 import { translateListener } from './listener.ts';
 import { allowsSet, listenerTable } from './listeners.ts';
 import { selectorFault } from './namespaces.ts';
@@ -19,6 +21,7 @@ export function childrenOf(parent: Resource): IndexEntry[] {
   if (parent.kind !== 'Gateway') return routes(key);
   return [
     ['ListenerSet', 'parent', key],
+    ['Consumer', 'parent', key],
     ...routes(key),
     ...(isDefaultGateway(parent) ? routes(DEFAULT_GATEWAYS) : []),
   ];
@@ -42,11 +45,17 @@ function hasInsecureFallback({ tls }: GatewaySpec): boolean {
   return settings.some((one) => one?.validation?.mode === 'AllowInsecureFallback');
 }
 
+function checkParameters(scope: Scope, spec: GatewaySpec | undefined): void {
+  const read = readParameters(spec?.infrastructure?.parametersRef, 'gateway', scope.metadata.namespace, scope.lookup);
+  if ('fault' in read) scope.report('InvalidParameters', read.fault);
+}
+
 export function translateGateway(root: Scope, gateway: Resource): void {
   const { result } = root;
   const spec = root.unitAt('spec').accept(readGateway(gateway));
-  const read = readParameters(spec?.infrastructure?.parametersRef, 'gateway', gateway.metadata.namespace, root.lookup);
-  if ('fault' in read) root.unitAt('spec', 'infrastructure', 'parametersRef').report('InvalidParameters', read.fault);
+  const proxy = proxyOfGateway(gateway);
+  if (proxy) checkProxyOfGateway(root.unitAt('spec'), proxy, spec);
+  else checkParameters(root.unitAt('spec', 'infrastructure', 'parametersRef'), spec);
   const refusal = refusalIn(result.problems);
   result.verdict = { refusal, listeners: [] };
   if (!spec) return;

@@ -62,7 +62,8 @@ export function translateListener(
   for (const option of Object.keys(spec.tls?.options ?? {}))
     scope.at('tls', 'options', option).warn('is not a known option, and has no effect; remove it');
 
-  if (listener) isolate(scope, listener, table);
+  // On somebody's own APISIX that would shadow the routes of others.
+  if (listener?.innerPort) isolate(scope, listener, table);
   const faults = problemsOf(scope.result, () => {
     if (listener) emitListenerTls(scope.unitAt(), gateway, listener, table.accepted, spec);
   }).filter(isFault);

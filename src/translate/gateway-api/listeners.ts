@@ -7,6 +7,7 @@ import { type Listener, PORT_POOLS, type PortType, transportOf, widerHosts } fro
 import { provisionedName } from '../../model/names.ts';
 import { isSelected } from '../shared/classes.ts';
 import { type Lookup, type Options, shared } from '../shared/lookup.ts';
+import { proxyOfGateway } from '../v1alpha1/proxy-users.ts';
 import { InnerPorts } from './inner-ports.ts';
 import { problemAt, refusalOf, typeOf } from './listener-checks.ts';
 import { admits } from './namespaces.ts';
@@ -30,7 +31,8 @@ export class ListenerTable {
   /** As `port/hostname`, each that covers the hostname of another listener there. */
   private readonly covering = new Set<string>();
 
-  constructor(private readonly innerPorts: InnerPorts) {}
+  /** Somebody's own APISIX has no inner ports. */
+  constructor(private readonly innerPorts?: InnerPorts) {}
 
   hasNarrowerSibling({ port, hostname }: Listener): boolean {
     return this.covering.has(`${port}/${hostname ?? ''}`);
@@ -58,15 +60,15 @@ export class ListenerTable {
       entry.refusal = conflictOf(listener, listeners) ?? this.accept(listener);
       if (entry.refusal) continue;
       entry.listener = listener;
-      entry.exposed = this.innerPorts.isExposed(listener.type, listener.port);
+      entry.exposed = this.innerPorts?.isExposed(listener.type, listener.port);
     }
     this.entries.set(source, entries);
   }
 
   private accept(listener: Listener): Problem | undefined {
     const { type, port, hostname } = listener;
-    listener.innerPort = this.innerPorts.assign(type, port);
-    if (listener.innerPort === undefined) {
+    listener.innerPort = this.innerPorts?.assign(type, port);
+    if (this.innerPorts && listener.innerPort === undefined) {
       const message = `is one too many: a Gateway has at most ${PORT_POOLS[type].size} ports of one protocol`;
       return problemAt(['port'], 'PortUnavailable', `${message}; share a port, or use another Gateway`);
     }
@@ -106,10 +108,14 @@ export function allowsSet(gateway: Resource, set: Resource, lookup: Pick<Lookup,
   return admits(rule, gateway.metadata.namespace, set.metadata.namespace, lookup);
 }
 
+function innerPortsOf(gateway: Resource, lookup: Lookup): InnerPorts | undefined {
+  if (proxyOfGateway(gateway)) return undefined;
+  return new InnerPorts(lookup.get('Service', gateway.metadata.namespace, provisionedName(gateway))?.ports ?? []);
+}
+
 function tableOf(gateway: Resource, lookup: Lookup, options: Options): ListenerTable {
   const [key, spec] = [keyOfObject(gateway), readGateway(gateway).data];
-  const service = lookup.get('Service', gateway.metadata.namespace, provisionedName(gateway));
-  const table = new ListenerTable(new InnerPorts(service?.ports ?? []));
+  const table = new ListenerTable(innerPortsOf(gateway, lookup));
   table.merge(key, spec?.listeners ?? []);
   if (table.accepted.length === 0 || (spec?.allowedListeners?.namespaces?.from ?? 'None') === 'None') return table;
   const sets = lookup

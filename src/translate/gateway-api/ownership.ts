@@ -3,6 +3,7 @@ import { classOfGateway, controllerOfClass, isDefaultGateway } from '../../api/g
 import { keyOfObject, type Resource, splitKey } from '../../api/objects.ts';
 import { isSelected } from '../shared/classes.ts';
 import type { Lookup, Options } from '../shared/lookup.ts';
+import { isProvisioned, isProxyKey, proxyOfGateway } from '../v1alpha1/proxy-users.ts';
 
 type Getter = Pick<Lookup, 'get'>;
 
@@ -21,7 +22,7 @@ export function isOfOurClass(gateway: Resource, lookup: Getter, options: Pick<Op
 /** The key of what stands for a Gateway's data plane, or undefined if the Gateway is not ours to serve. */
 export function ownerOf(gateway: Resource, lookup: Getter, options: Options): string | undefined {
   const isOurs = isOfOurClass(gateway, lookup, options) && isSelected(gateway.metadata.namespace, lookup, options);
-  return isOurs ? keyOfObject(gateway) : undefined;
+  return isOurs ? (proxyOfGateway(gateway) ?? keyOfObject(gateway)) : undefined;
 }
 
 /** The Gateway at a key, or that of the ListenerSet there. */
@@ -33,14 +34,17 @@ export function gatewayAt(key: string | undefined, lookup: Getter): Resource | u
 /** The same, if it is served by this data plane. */
 export function servedGatewayAt(key: string | undefined, lookup: Getter, plane: Options): Resource | undefined {
   // Another's Gateway is not even read, so that its edits cost this plane nothing.
-  if (plane.owner === undefined || (key?.startsWith('Gateway/') && key !== plane.owner)) return undefined;
+  const isAnothers = isProvisioned(plane) && key?.startsWith('Gateway/') && key !== plane.owner;
+  if (plane.owner === undefined || isAnothers) return undefined;
   const gateway = gatewayAt(key, lookup);
   return gateway && gatewayAttaches(gateway, lookup, plane) ? gateway : undefined;
 }
 
 /** The Gateways of a data plane. */
-export const gatewaysOf = (lookup: Getter, plane: Options): Resource[] =>
-  [servedGatewayAt(plane.owner, lookup, plane) ?? []].flat();
+export function gatewaysOf(lookup: Lookup, plane: Options): Resource[] {
+  if (!isProxyKey(plane.owner)) return [servedGatewayAt(plane.owner, lookup, plane) ?? []].flat();
+  return lookup.list('Gateway', 'proxy', plane.owner ?? '').filter((one) => gatewayAttaches(one, lookup, plane));
+}
 
 export function classAttaches(gatewayClass: Resource, _: Getter, plane: Options): boolean {
   return plane.flagsClass === undefined && plane.owner === undefined && isOurClass(gatewayClass, plane);
@@ -55,7 +59,7 @@ export function setAttaches(set: Resource, lookup: Getter, plane: Options): bool
 }
 
 /** Whether it names a parent of this data plane, which may yet refuse it. */
-export function routeAttaches(route: Resource, lookup: Getter, plane: Options): boolean {
+export function routeAttaches(route: Resource, lookup: Lookup, plane: Options): boolean {
   const { namespace } = route.metadata;
   if (parentRefsOf(route).some((ref) => servedGatewayAt(parentKey(ref, namespace), lookup, plane))) return true;
   return usesDefaultGateways(route) && gatewaysOf(lookup, plane).some(isDefaultGateway);

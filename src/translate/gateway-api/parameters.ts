@@ -17,7 +17,8 @@ export function readParameters(
   lookup: Pick<Lookup, 'get'>,
 ): { parameters: GatewayParameters } | { fault: string } {
   if (!ref) return { parameters: {} };
-  if (ref.group !== GROUP || ref.kind !== KIND) return { fault: `must name an ${KIND} of the group ${GROUP}` };
+  if (ref.group !== GROUP || ref.kind !== KIND)
+    return { fault: `must name an ${KIND}${level === 'gateway' ? ' or a GatewayProxy' : ''} of the group ${GROUP}` };
   const home = level === 'class' ? ref.namespace : namespace;
   if (!home) return { fault: `needs the namespace of the ${KIND}` };
   const [found, what] = [lookup.get(KIND, home, ref.name), `${KIND} ${home}/${ref.name}`];

@@ -21,7 +21,7 @@ function resolve(
   return resolveBackend(
     scope.at('service'),
     { serviceName: service.name, servicePort, namespace: settings.serviceNamespace },
-    { overrides: settings.overrides, lenient: true, reportAtScope: true },
+    { overrides: settings.overrides, lenient: true, reportAtScope: true, takesPolicy: true },
   );
 }
 

@@ -1,10 +1,11 @@
 import { type IngressPath, type IngressSpec, ingressSpec } from '../../api/ingress.ts';
 import { unique } from '../../lib/json.ts';
-import { type Condition, type Match, plainHost } from '../../model/match.ts';
+import { type Condition, plainHost } from '../../model/match.ts';
 import { labelledId, routeName } from '../../model/names.ts';
 import { LAST_RESORT } from '../../model/rank.ts';
 import { emitHttpRoute, meritsOf } from '../shared/http-route.ts';
 import type { Scope } from '../shared/scope.ts';
+import { narrowed, type RoutePolicy, routePolicyOf, withRoutePolicy } from '../v1alpha1/http-route-policy.ts';
 import { handlingOf } from './handling.ts';
 import { oneLabelOf, pathMatch } from './path-match.ts';
 import { type IngressSettings, readSettings } from './settings.ts';
@@ -27,6 +28,7 @@ function translatePaths(
   root: Scope,
   annotated: Scope,
   settings: IngressSettings,
+  policy: RoutePolicy,
   rules: IngressSpec['rules'] = [],
 ): void {
   const seen = new Set<string>();
@@ -42,10 +44,16 @@ function translatePaths(
         continue;
       }
       seen.add(part);
+      const matched = pathMatch(
+        scope.at('path'),
+        host,
+        solver ? { ...path, pathType: 'Exact' } : path,
+        settings.useRegex,
+      );
       emitHttpRoute(scope, {
         rule: `path ${host}${path.path ?? ''}`,
         ...identify(scope, `${ruleIndex}-${pathIndex}`, part),
-        ...pathMatch(scope.at('path'), host, solver ? { ...path, pathType: 'Exact' } : path, settings.useRegex),
+        ...(solver ? matched : withRoutePolicy(matched, policy)),
         ...handlingOf(scope.at('backend'), path.backend, solver ? {} : settings),
       });
     }
@@ -59,13 +67,14 @@ function translatePaths(
 function translateDefaultBackend(
   scope: Scope,
   settings: IngressSettings,
+  policy: RoutePolicy,
   { defaultBackend, rules = [] }: IngressSpec,
 ): void {
   if (!defaultBackend) return;
   const everything = identify(scope, 'default', 'default').id;
   const route = { rule: 'defaultBackend', group: everything, ...handlingOf(scope, defaultBackend, settings) };
   const emit = (what: string, conditions: Condition[], bias: number, mayLose: boolean): void => {
-    const match: Match = { path: { type: 'prefix', value: '' }, conditions };
+    const match = narrowed({ path: { type: 'prefix', value: '' }, conditions }, policy);
     const merits = meritsOf(match, LAST_RESORT * 2, bias);
     emitHttpRoute(scope, { ...identify(scope, what, what), ...route, match, merits, mayLose });
   };
@@ -87,7 +96,8 @@ export function translateIngress(root: Scope, input: unknown): void {
   const annotated = root.unitAt();
   const paths = (spec.rules ?? []).flatMap((rule) => rule.http?.paths ?? []);
   const settings = readSettings(annotated, Boolean(spec.defaultBackend) || !paths.every(isAcmeSolver));
-  translatePaths(root, annotated, settings, spec.rules);
-  translateDefaultBackend(annotated.unitAt('spec', 'defaultBackend'), settings, spec);
+  const policy = routePolicyOf(annotated);
+  translatePaths(root, annotated, settings, policy, spec.rules);
+  translateDefaultBackend(annotated.unitAt('spec', 'defaultBackend'), settings, policy, spec);
   translateIngressTls(root.at('spec', 'tls'), spec.tls);
 }

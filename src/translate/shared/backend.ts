@@ -8,6 +8,7 @@ import { perObject } from '../../lib/per-object.ts';
 import { NOWHERE, type Overrides, type UpstreamRef, upstreamId } from '../../model/upstream-ref.ts';
 import { policiesOfNodes, policyFor } from '../gateway-api/backend-tls/targets.ts';
 import { closureBy } from '../gateway-api/backend-tls/upstream.ts';
+import { trafficPolicyFor } from '../v1alpha1/traffic-policy.ts';
 import { attachesByClass, classOf } from './classes.ts';
 import type { Lookup, Options } from './lookup.ts';
 import { hostRefusal } from './reach.ts';
@@ -167,6 +168,8 @@ export interface BackendUse {
   lenient?: boolean;
   /** Where to report a problem, for a backend whose fields are not named as in an ApisixRoute. */
   reportAtScope?: boolean;
+  /** A BackendTrafficPolicy holds for it, in place of an ApisixUpstream. */
+  takesPolicy?: boolean;
 }
 
 /** The upstream for a backend. One that is missing or not granted is reported, and gets an upstream with no nodes. */
@@ -206,6 +209,7 @@ export function resolveBackend(
     if (!use.protocol) warnOfH2c(at('servicePort'), ref, found.port);
     if (service.externalName) warnOfTargetPort(at('servicePort'), found.port);
     Object.assign(ref, pinPort(ref, service, found.port));
+    if (use.takesPolicy && trafficPolicyFor(scope, service, found.port)) ref.policy = 'true';
     const policy = policyFor(scope.lookup, scope.options, service, found.port);
     if (policy && use.protocol) {
       const cure = 'use a TLSRoute, or a TCPRoute if clients speak TLS themselves';

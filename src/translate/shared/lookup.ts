@@ -54,7 +54,10 @@ export interface Options {
   flagsClass?: string;
   /** The name that our GatewayClasses give. Set only when Gateway API is on. */
   controllerName?: string;
-  /** The key of the Gateway that this plane stands for. It then gets no Apisix resource and no Ingress. */
+  /**
+   * The key of the Gateway or GatewayProxy that this plane stands for. A Gateway's gets no Apisix resource and no
+   * Ingress; a GatewayProxy's gets those of the IngressClasses that name it.
+   */
   owner?: string;
   /** The flags name no APISIX, so their plane gets no Apisix resource and no Ingress either. */
   podless?: boolean;

@@ -19,7 +19,7 @@ export function forbidInRestrictedMode(scope: Scope, what: string): void {
 
 /** A consumer is known to the routes of every namespace, and its plugins replace theirs, an access list included. */
 function overridesOthers({ kind, metadata, options }: Scope, name: string): boolean {
-  if (kind !== 'ApisixConsumer' && kind !== 'ApisixConsumerGroup') return false;
+  if (kind !== 'ApisixConsumer' && kind !== 'ApisixConsumerGroup' && kind !== 'Consumer') return false;
   return metadata.namespace !== options.namespace && !CREDENTIAL_PLUGINS.has(name) && !RATE_LIMIT.test(name);
 }
 

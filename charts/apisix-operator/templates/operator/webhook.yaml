@@ -73,6 +73,7 @@ webhooks:
       - {operations: [CREATE, UPDATE], apiGroups: [apisix.apache.org], apiVersions: [v2, v1alpha1], resources: {{ include "apisix-operator.plurals" . }}, scope: "*"}
       - {operations: [CREATE, UPDATE], apiGroups: [networking.k8s.io], apiVersions: [v1], resources: [ingresses], scope: "*"}
       {{- if include "apisix-operator.gatewayApi" . }}
+      - {operations: [CREATE, UPDATE], apiGroups: [apisix.apache.org], apiVersions: [v1alpha1], resources: {{ include "apisix-operator.v1alpha1Plurals" . }}, scope: "*"}
       - {operations: [CREATE, UPDATE], apiGroups: [gateway.networking.k8s.io], apiVersions: [v1], resources: {{ append (include "apisix-operator.gatewayApiPlurals" . | fromJsonArray) "gatewayclasses" | toJson }}, scope: "*"}
       {{- end }}
 {{- with .Values.networkPolicy.webhookFrom }}

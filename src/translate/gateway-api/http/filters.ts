@@ -3,7 +3,7 @@ import type { Authorizer } from '../../../model/access.ts';
 import type { CorsPolicy, HeaderEdit, Mirror } from '../../../model/filters.ts';
 import type { Plugins } from '../../../model/plugins.ts';
 import type { Scope } from '../../shared/scope.ts';
-import { resolveExtension } from './extension.ts';
+import { resolveExtension } from '../../v1alpha1/plugin-config.ts';
 import { joinEdits, readEdits } from './headers.ts';
 import { readAuthorizer, readMirror } from './side-backends.ts';
 
@@ -96,6 +96,8 @@ function effectOf(
       return authorize(scope, filter, before);
     case 'ExtensionRef': {
       const plugins = resolveExtension(scope.at('extensionRef'), filter.extensionRef);
+      for (const name of Object.keys(plugins ?? {}))
+        if (before.plugins?.[name]) scope.warn(`replaces the ${name} of an earlier filter, which then does not run`);
       return plugins ? { plugins: { ...before.plugins, ...plugins } } : { unresolved: true };
     }
   }

@@ -6,8 +6,10 @@ import { labelledId, routeName } from '../../../model/names.ts';
 import { emitHttpRoute } from '../../shared/http-route.ts';
 import { copiedLabels } from '../../shared/labels.ts';
 import type { Scope } from '../../shared/scope.ts';
+import { narrowed, type RoutePolicy, routePolicyOf } from '../../v1alpha1/http-route-policy.ts';
 import { attachRoute } from '../attachment.ts';
 import type { RuleMatch } from './conditions.ts';
+import { checkExtensions } from './extension.ts';
 import { NO_EFFECTS } from './filters.ts';
 import { handlingOf } from './handling.ts';
 import { lanesOf } from './lanes.ts';
@@ -32,6 +34,7 @@ interface ReadRule {
   rule?: RouteRule;
   matches: (RuleMatch & { approximate?: boolean })[];
   variants: Variant[];
+  policy: RoutePolicy;
 }
 
 const REFUSE_ALL: Variant[] = [{ lane: { effects: NO_EFFECTS, backends: [], weight: 1 } }];
@@ -50,27 +53,30 @@ function readRule(scope: Scope, input: unknown, part: string, dialect: Dialect):
     const unit = scope.unitAt('matches', index);
     return { ...dialect.readMatch(unit, one), approximate: unit.failed || undefined };
   });
+  const policy = routePolicyOf(scope, asText(asObject(input).name));
   const rule = scope.parse(dialect.rule, input);
   if (rule) {
     const lanes = lanesOf(scope, rule, dialect.protocol);
+    for (const { effects } of lanes) checkExtensions(scope.at('filters'), effects);
     const replacesPrefix = lanes.some(({ effects }) => effects.path?.type === 'ReplacePrefixMatch');
     if (replacesPrefix && matches.some(({ match, approximate }) => !approximate && match.path.type !== 'prefix'))
       scope.at('matches').fail('UnsupportedValue', 'must all be of the type PathPrefix, for ReplacePrefixMatch');
     const session = readSession(scope, rule, matches, part);
     const isFaulty = scope.failed || matches.some(({ approximate }) => approximate);
-    if (!isFaulty) return { part, rule, matches, variants: variantsOf(lanes, session) };
+    if (!isFaulty) return { part, rule, matches, policy, variants: variantsOf(lanes, session) };
   }
   return {
     part,
     matches: matches.filter(({ approximate }) => !approximate || mayProtect(input)),
     variants: REFUSE_ALL,
+    policy,
   };
 }
 
 /** Ids come from the match, so that a change of backends or filters, or of the rules' order, moves no request. */
 function emitRule(
   scope: Scope,
-  { part, rule, matches, variants }: ReadRule,
+  { part, rule, matches, variants, policy }: ReadRule,
   ports: Port[],
   dialect: Dialect,
   taken: Set<string>,
@@ -86,8 +92,10 @@ function emitRule(
     mayLose: true,
   };
   let group: string | undefined;
-  for (const { match, merits, approximate } of matches) {
-    const key = digestOf(JSON.stringify([match, approximate])).slice(0, 12);
+  for (const { match: given, merits: own, approximate } of matches) {
+    const match = narrowed(given, policy);
+    const merits = own.with(-1, (own.at(-1) ?? 0) + (policy.expressions?.length ?? 0));
+    const key = digestOf(JSON.stringify([match, approximate]) + (policy.priority || '')).slice(0, 12);
     if (taken.has(key)) {
       scope.warn('repeats an earlier match, which takes all of its requests; change or remove one');
       continue;
@@ -109,7 +117,7 @@ function emitRule(
           match: { ...match, hosts: port.hosts, conditions, share },
           // What was left out of a match would have raised its precedence.
           merits: [
-            0,
+            policy.priority ?? 0,
             ...(approximate ? [...merits.slice(0, 2), ...merits.slice(2).map(() => Number.MAX_SAFE_INTEGER)] : merits),
           ],
           approximate,

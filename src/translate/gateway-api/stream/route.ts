@@ -1,13 +1,15 @@
 import { portRouteSpec, type StreamRule, tlsRouteSpec } from '../../../api/gateway-api/stream-routes.ts';
-import type { Resource } from '../../../api/objects.ts';
+import { keyOfObject, type Resource } from '../../../api/objects.ts';
 import { checkLeniently } from '../../../api/problem.ts';
 import type { Listener } from '../../../model/listener.ts';
 import { markedId } from '../../../model/names.ts';
+import type { Plugins } from '../../../model/plugins.ts';
 import type { Backend } from '../../../model/route.ts';
 import type { StreamRoute } from '../../../model/stream-route.ts';
 import { NOWHERE } from '../../../model/upstream-ref.ts';
 import { useUpstream } from '../../shared/backend.ts';
 import type { Scope } from '../../shared/scope.ts';
+import { streamPluginsOf } from '../../v1alpha1/l4-route-policy.ts';
 import { type Attachment, attachRoute } from '../attachment.ts';
 import { type BackendProtocol, backendOf, resolveBackendRef } from '../backend-ref.ts';
 import { listenersOf } from '../listeners.ts';
@@ -39,11 +41,18 @@ function stockLack(scope: Scope, { tls, serverName, backends }: StreamRoute): st
   return backends.some(({ upstream }) => backendOf(scope, upstream).verified) ? 'a BackendTLSPolicy' : undefined;
 }
 
-function emitOn(scope: Scope, { gateway, listener, hostnames }: Attachment, backends: Backend[]): void {
+function emitOn(
+  scope: Scope,
+  { gateway, listener, hostnames }: Attachment,
+  backends: Backend[],
+  plugins: Plugins,
+): void {
   const { kind, metadata, lookup, options } = scope;
   const { type, innerPort, port, passthrough } = listener;
   for (const serverName of hostnames ?? [undefined]) {
-    const route: StreamRoute = { port: innerPort ?? port, serverName, backends, plugins: {} };
+    // The ports of somebody's own APISIX need not be the listeners', so there a server name alone decides.
+    const matched = innerPort ?? (serverName ? undefined : port);
+    const route: StreamRoute = { port: matched, serverName, backends, plugins };
     if (type === 'tls') {
       const except = narrowerHostnames(serverName, listener, listenersOf(gateway, lookup, options));
       route.tls = { mode: passthrough ? 'passthrough' : 'terminate', except };
@@ -54,7 +63,8 @@ function emitOn(scope: Scope, { gateway, listener, hostnames }: Attachment, back
       continue;
     }
     const what = `${type === 'udp' ? 'UDP ' : ''}port ${port}${serverName ? ` for ${serverName}` : ''}`;
-    if (!scope.claim(`stream ${route.port} ${serverName}`, what)) continue;
+    // Gateways that share an APISIX may each have this port.
+    if (!scope.claim(`stream ${matched ?? 0} ${serverName}`, what, keyOfObject(scope.resource))) continue;
     const id = markedId(options, kind, metadata.namespace, metadata.name, String(port), serverName ?? 'any');
     scope.emit({ kind: 'streamRoute', id, ...route, tls: innerPort ? route.tls : undefined });
   }
@@ -72,5 +82,9 @@ export function translateStreamRoute(root: Scope, route: Resource): void {
   const scope = root.unitAt('spec', 'rules', 0);
   scope.allowNoEarlierVersion();
   if (attachments.length === 0) resolveBackends(scope, rule, protocolOn(scope));
-  for (const one of attachments) emitOn(scope, one, resolveBackends(scope, rule, protocolOn(scope, one.listener)));
+  const plugins = streamPluginsOf(scope);
+  for (const one of attachments) {
+    const backends = resolveBackends(scope, rule, protocolOn(scope, one.listener));
+    emitOn(scope, one, plugins ? backends : [], plugins ?? {});
+  }
 }

@@ -1,0 +1,3 @@
+import { goldenTests } from '../testing/golden.ts';
+
+goldenTests(new URL('golden/', import.meta.url));
