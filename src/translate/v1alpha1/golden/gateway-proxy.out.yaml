@@ -17,8 +17,6 @@ objects:
       - [scheme, ==, http]
     priority: 0
     upstream_id: apisix_svc_default_web_80.42f2de88b22e9cf484e4
-    enable_websocket: true
-    labels: {apisix-operator/upgrade: websocket}
   routes/apisix_ing_default_site_site.test--Prefix__545f14c715546949d08a:
     name: default_site_0-0
     uris: [/*]
