@@ -25,6 +25,7 @@ conformance: tools test-tools
 
 bench: tools
 	@test/cluster/prerequisites.sh wrk
+	@node --import tsx test/tools/gateway-api.ts
 	@$(ISOLATE) node --import tsx bench/run.ts $(ARGS)
 
 soak: tools

@@ -22,7 +22,7 @@ export async function operatorCommand(): Promise<string> {
 }
 
 /** Waits, for at most two minutes, until a controller has finished what it does in the background. */
-export async function settle({ usage }: Subject): Promise<void> {
+export async function settle({ usage }: Pick<Subject, 'usage'>): Promise<void> {
   const cpu = () => usage?.().cpuSeconds ?? 0;
   for (let second = 0; second < 120; second++) {
     const before = cpu();
@@ -32,7 +32,7 @@ export async function settle({ usage }: Subject): Promise<void> {
 }
 
 /** Sums over a process group, so that a sidecar counts. */
-function usageOf(group: number | undefined): ReturnType<NonNullable<Subject['usage']>> {
+export function usageOf(group: number | undefined): ReturnType<NonNullable<Subject['usage']>> {
   const usage = { residentMb: 0, peakMb: 0, cpuSeconds: 0 };
   for (const pid of readdirSync('/proc').filter((name) => /^\d+$/.test(name))) {
     try {

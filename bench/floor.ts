@@ -40,7 +40,7 @@ export class Floor implements Subject {
   ) {
     this.#pool = new Pool(adminUrl, { connections: AT_ONCE });
     this.#engine.desired.on('changed', (key) => this.#changed.add(key));
-    this.#unsent = this.#translate([...workload.objects, ...workload.slices]);
+    this.#unsent = this.#translate(workload.all);
   }
 
   async coldStart(): Promise<void> {

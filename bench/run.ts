@@ -8,7 +8,7 @@ import { benchOperator, type OperatorOptions } from './operator/run.ts';
 import { benchTraffic, type TrafficOptions } from './traffic/run.ts';
 import { SETUPS } from './traffic/setups.ts';
 
-const PARTS = [...Object.keys(SETUPS), 'renewals', 'throughput', 'operator'];
+const PARTS = [...Object.keys(SETUPS), 'renewals', 'throughput', 'gateway-api', 'operator'];
 const MODES = ['module', 'standalone', 'etcd'];
 const forOperator = (flags: string, help: string) => new Option(flags, help).implies({ only: ['operator'] });
 

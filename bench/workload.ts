@@ -9,14 +9,16 @@ const ROUTES_PER_SERVICE = 5;
 const v2 = { apiVersion: 'apisix.apache.org/v2' };
 // As in a real cluster. The Go controller ignores changes of other slices.
 const MANAGED = { 'endpointslice.kubernetes.io/managed-by': 'endpointslice-controller.k8s.io' };
-const count = (n: number) => Array.from({ length: n }, (_, index) => index);
+export const count = (n: number) => Array.from({ length: n }, (_, index) => index);
 const namespaceOf = (index: number) => `team-${index % NAMESPACES}`;
 
+export const gatewayName = (index: number) => `edge-${index}`;
+
 let addressesGiven = 0;
-/** From the Pod range, which leads to the run's own loopback. */
+/** From the upper half of the Pod range, which leads to the run's own loopback. */
 export function newAddress(): string {
-  const n = addressesGiven++ % 62_500;
-  return `10.244.${Math.floor(n / 250)}.${(n % 250) + 2}`;
+  const n = addressesGiven++ % 31_750;
+  return `10.244.${128 + Math.floor(n / 250)}.${(n % 250) + 2}`;
 }
 
 /** What the operator writes of a new resource that is served. */
@@ -26,9 +28,11 @@ export function readyStatus(resource: any): object | undefined {
 }
 
 export interface Shape {
-  kind?: 'ApisixRoute' | 'Ingress';
+  kind?: 'ApisixRoute' | 'Ingress' | 'HTTPRoute';
   /** The routes differ by path, and not by host. */
   oneHost?: boolean;
+  /** How many Gateways the HTTPRoutes are spread over. */
+  gateways?: number;
   consumers?: number;
   certificates?: number;
 }
@@ -70,6 +74,10 @@ export class Workload {
     return workload;
   }
 
+  get all(): any[] {
+    return [...this.objects, ...this.slices];
+  }
+
   hostOf(route: number): string {
     return `r${route}.bench.test`;
   }
@@ -101,6 +109,12 @@ export class Workload {
     const service = index % this.services;
     const { host, path } = this.placeOf(index);
     const [name, metadata] = [`app-${service}`, { name: `route-${index}`, namespace: namespaceOf(service) }];
+    if (this.shape.kind === 'HTTPRoute') {
+      const rules = [{ matches: [{ path: { type: 'PathPrefix', value: path } }], backendRefs: [{ name, port: 80 }] }];
+      const parent = { namespace: 'default', name: gatewayName(index % (this.shape.gateways ?? 1)) };
+      const spec = { parentRefs: [parent], hostnames: [host], rules };
+      return { apiVersion: 'gateway.networking.k8s.io/v1', kind: 'HTTPRoute', metadata, spec };
+    }
     if (this.shape.kind === 'Ingress') {
       const paths = [{ path, pathType: 'Prefix', backend: { service: { name, port: { number: 80 } } } }];
       const spec = { ingressClassName: 'apisix', rules: [{ host, http: { paths } }] };
@@ -125,7 +139,7 @@ export class Workload {
 
   async create(api: KubeApi): Promise<void> {
     await createNamespaces(api);
-    await pLimit(16).map([...this.objects, ...this.slices], async (object) => void (await api.create(object)));
+    await pLimit(16).map(this.all, async (object) => void (await api.create(object)));
   }
 }
 

@@ -78,7 +78,8 @@ class Changes {
   }
 }
 
-export const steadyLoad = ({ ports, workload }: Site, seconds: number) => ({
+export const steadyLoad = ({ address, ports, workload }: Site, seconds: number) => ({
+  address,
   port: ports.http,
   ...workload.placeOf(0),
   seconds,

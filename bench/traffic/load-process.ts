@@ -8,10 +8,10 @@ import type { Load } from './load.ts';
 const PER_SECOND = 100;
 const WARM_UP = 200;
 
-const { port, host, path, headers, handshakes, seconds }: Load = JSON.parse(process.argv[2] ?? '');
+const { address, port, host, path, headers, handshakes, seconds }: Load = JSON.parse(process.argv[2] ?? '');
 // Several connections, used in turn, reach every worker.
 const agents = Array.from({ length: 8 }, () => new Agent({ keepAlive: true }));
-const common = { host: '127.0.0.1', port, path, headers: { ...headers, host } };
+const common = { host: address, port, path, headers: { ...headers, host } };
 
 function timeRequest(index: number): Promise<number> {
   const start = performance.now();

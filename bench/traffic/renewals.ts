@@ -55,7 +55,7 @@ async function changeConsumers(site: Site, seconds: number): Promise<number[]> {
     await site.apply(workload.consumer(changed, key));
     await eventually(() => opens(key));
   };
-  const load = { port: ports.http, host, path, headers: { apikey: 'key-0' }, seconds };
+  const load = { ...steadyLoad(site, seconds), host, path, headers: { apikey: 'key-0' } };
   return latenciesOf(load, { perSecond: PER_SECOND, change });
 }
 

@@ -13,6 +13,14 @@ const LOADS = {
 } as const;
 const [changes, loads] = [keysOf(CHANGES), keysOf(LOADS)];
 const QUICKER_THAN_FLOOR = { route: 25, endpoint: 12 };
+/** The setups that are judged against the bare client, and how many times the usual time each may take. */
+const ALLOWANCES: Partial<Record<SetupName, number>> = {
+  module: 1,
+  httproute: 1,
+  large: 2,
+  'one-host': 2,
+  'large-httproute': 2,
+};
 const QUICKER_THAN_TRAEFIK = 10;
 
 export const p99 = (samples: number[]) => quantile(samples, 0.99);
@@ -43,9 +51,10 @@ export function targets(results: Results, oneRoute: number): string {
         judge(name, CHANGES[one], median(figures[one]), median(traefik[one]) / QUICKER_THAN_TRAEFIK, "Traefik's / 10");
       for (const one of loads) judge(name, `p99, ${LOADS[one]}`, p99(figures[one]), p99(traefik[one]), "Traefik's");
     }
-    if (name !== 'module' && name !== 'large' && name !== 'one-host') continue;
+    const allowance = ALLOWANCES[name];
+    if (!allowance) continue;
     for (const one of floor ? changes : []) {
-      const times = QUICKER_THAN_FLOOR[one] / (name === 'module' ? 1 : 2);
+      const times = QUICKER_THAN_FLOOR[one] / allowance;
       judge(
         name,
         CHANGES[one],

@@ -3,7 +3,7 @@ import type { ControlPlane } from '../../test/cluster/control-plane.ts';
 import { eventually } from '../../test/cluster/eventually.ts';
 import { collectionPath } from '../../test/cluster/kube-paths.ts';
 import { send } from '../../test/cluster/send.ts';
-import { createNamespaces, readyStatus, type Workload } from '../workload.ts';
+import { createNamespaces, readyStatus } from '../workload.ts';
 
 /** etcd's limit for one transaction. */
 const PUTS_AT_ONCE = 128;
@@ -14,13 +14,13 @@ const FOLDERS: Record<string, string> = {
   Ingress: 'ingress',
 };
 
-function put(object: any): object {
+function put(object: any, status: unknown): object {
   const { kind, metadata } = object;
-  const folder = FOLDERS[kind] ?? `apisix.apache.org/${collectionPath(kind).split('/').at(-1)}`;
+  const folder = FOLDERS[kind] ?? `${object.apiVersion.split('/')[0]}/${collectionPath(kind).split('/').at(-1)}`;
   const stored = {
     ...object,
     metadata: { ...metadata, uid: randomUUID(), generation: 1, creationTimestamp: '2020-01-01T00:00:00Z' },
-    status: FOLDERS[kind] ? undefined : readyStatus(object),
+    status,
   };
   const key = `/registry/${folder}/${metadata.namespace}/${metadata.name}`;
   return { request_put: { key: btoa(key), value: btoa(JSON.stringify(stored)) } };
@@ -30,11 +30,12 @@ function put(object: any): object {
  * Puts a workload straight into the cluster's etcd, statuses and all, as a restored backup would. Through the API server,
  * 50,000 routes take minutes, and none of that is measured here.
  */
-export async function restore({ api, etcd }: ControlPlane, { objects, slices }: Workload): Promise<void> {
+export async function restore({ api, etcd }: ControlPlane, all: any[], routeStatus?: object): Promise<void> {
   await createNamespaces(api);
-  const all = [...objects, ...slices];
+  const statusOf = (object: any) =>
+    object.kind.startsWith('Apisix') ? readyStatus(object) : object.kind === 'HTTPRoute' ? routeStatus : undefined;
   for (let first = 0; first < all.length; first += PUTS_AT_ONCE) {
-    const body = { success: all.slice(first, first + PUTS_AT_ONCE).map(put) };
+    const body = { success: all.slice(first, first + PUTS_AT_ONCE).map((object) => put(object, statusOf(object))) };
     const { status, text } = await send(`${etcd.url}/v3/kv/txn`, { method: 'POST', body });
     if (status !== 200) throw new Error(`etcd refused the workload: ${text}`);
   }

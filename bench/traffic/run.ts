@@ -1,4 +1,5 @@
 import { writeFileSync } from 'node:fs';
+import { benchGatewayApi } from '../gateway-api/scale.ts';
 import { markdown } from '../tables.ts';
 import { startBackend } from './backend.ts';
 import { measureChanges, steadyLoad } from './changes.ts';
@@ -42,5 +43,6 @@ export async function benchTraffic(options: TrafficOptions): Promise<void> {
   if (names.length > 0) await benchChanges(names, options);
   if (only.includes('renewals')) console.log(`\n${await benchRenewals(seconds)}`);
   if (only.includes('throughput')) console.log(`\n${await benchThroughput(seconds)}`);
+  if (only.includes('gateway-api')) console.log(`\n${await benchGatewayApi(seconds)}`);
   await backend.stop();
 }

@@ -1,3 +1,4 @@
+import { HTTP_ROUTES, provisionedSite } from '../gateway-api/stage.ts';
 import { type Shape, Workload } from '../workload.ts';
 import { floorSite, operatorSite, type Site, traefikSite } from './site.ts';
 
@@ -17,6 +18,8 @@ export const SETUPS = {
   module: { title: 'Module, 5,000 routes', routes: 5000, start: withModule },
   large: { title: 'Module, 50,000 routes', routes: 50_000, start: withModule },
   'one-host': { title: 'Module, 50,000 on one host', routes: 50_000, shape: { oneHost: true }, start: withModule },
+  httproute: { title: 'Module, 5,000 HTTPRoutes', routes: 5000, shape: HTTP_ROUTES, start: provisionedSite },
+  'large-httproute': { title: 'Module, 50,000 HTTPRoutes', routes: 50_000, shape: HTTP_ROUTES, start: provisionedSite },
   floor: { title: 'Stock standalone, bare client', routes: 5000, start: floorSite },
   standalone: {
     title: 'Stock standalone',

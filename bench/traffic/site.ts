@@ -14,12 +14,13 @@ import type { Subject } from '../subject.ts';
 import type { Workload } from '../workload.ts';
 import { restore } from './restore.ts';
 
-const WORKERS = 2;
+export const WORKERS = 2;
 const FILLING = { timeoutMs: 900_000, intervalMs: 500 };
 
 /** A proxy that serves a workload, and whatever configures it. */
 export interface Site {
   workload: Workload;
+  address: string;
   ports: { http: number; https?: number };
   /** Returns when the apply has. What is left to do then belongs in the timing. */
   apply(object: any): Promise<() => Promise<void>>;
@@ -28,12 +29,12 @@ export interface Site {
 
 const agent = new Agent({ keepAlive: true });
 
-export function ask({ workload, ports }: Site, route: number, options = { agent }): Promise<Answer> {
+export function ask({ workload, address, ports }: Site, route: number, options = { agent }): Promise<Answer> {
   const { host, path } = workload.placeOf(route);
-  return send(`http://${LOOPBACK}:${ports.http}${path}`, { ...options, headers: { host } });
+  return send(`http://${address}:${ports.http}${path}`, { ...options, headers: { host } });
 }
 
-async function whenServing(site: Site, subject: Subject): Promise<Site> {
+export async function whenServing(site: Site, subject: Pick<Subject, 'coldStart' | 'usage'>): Promise<Site> {
   await subject.coldStart();
   const { routes } = site.workload;
   for (let route = routes - 1; route >= 0; route -= Math.ceil(routes / 100))
@@ -42,9 +43,9 @@ async function whenServing(site: Site, subject: Subject): Promise<Site> {
   return site;
 }
 
-function applier({ api }: ControlPlane): Site['apply'] {
+export function applier({ api }: ControlPlane): Site['apply'] {
   return async (object) => {
-    const isRoute = object.kind === 'ApisixRoute' || object.kind === 'Ingress';
+    const isRoute = ['ApisixRoute', 'Ingress', 'HTTPRoute'].includes(object.kind);
     await (isRoute ? api.create(object) : api.patch(object.kind, idOf(object), object));
     return async () => {};
   };
@@ -52,14 +53,14 @@ function applier({ api }: ControlPlane): Site['apply'] {
 
 export async function operatorSite(workload: Workload, options: GatewayOptions): Promise<Site> {
   const cluster = await startClusterWith();
-  await restore(cluster, workload);
+  await restore(cluster, workload.all);
   const gateway = await startApisix(gatewayOptions(options, WORKERS));
   const { adminUrl, adminKey, mode, ports } = gateway;
   const listen = `${LOOPBACK}:${await freePort()}`;
   const { kubeconfig } = cluster;
   const operator = controller(await operatorCommand(), { kubeconfig, adminUrl, adminKey, mode, listen });
   const close = () => operator.stop().then(() => Promise.all([gateway.close(), cluster.close()]));
-  return whenServing({ workload, ports, apply: applier(cluster), close }, operator);
+  return whenServing({ workload, address: LOOPBACK, ports, apply: applier(cluster), close }, operator);
 }
 
 /** The bare client on stock standalone APISIX. It knows of each change at no cost, so it needs no cluster. */
@@ -67,7 +68,7 @@ export async function floorSite(workload: Workload): Promise<Site> {
   const gateway = await startApisix(gatewayOptions({ mode: 'standalone' }, WORKERS));
   const floor = new Floor(gateway, workload, gateway.adminUrl);
   const apply: Site['apply'] = async (object) => floor.prepare(object);
-  return whenServing({ workload, ports: gateway.ports, apply, close: gateway.close }, floor);
+  return whenServing({ workload, address: LOOPBACK, ports: gateway.ports, apply, close: gateway.close }, floor);
 }
 
 export async function traefikSite(workload: Workload): Promise<Site> {
@@ -78,12 +79,12 @@ export async function traefikSite(workload: Workload): Promise<Site> {
     metadata: { name: 'apisix' },
     spec: { controller: 'traefik.io/ingress-controller' },
   });
-  await restore(cluster, workload);
+  await restore(cluster, workload.all);
   const http = await freePort();
   const command = `exec traefik --entryPoints.web.address={listen} --providers.kubernetesIngress=true
     --providers.providersThrottleDuration=0 --global.checkNewVersion=false --global.sendAnonymousUsage=false`;
   const values = { kubeconfig, listen: `${LOOPBACK}:${http}`, adminUrl: '', adminKey: '', mode: '' };
   const traefik = controller(command.replace(/\s+/g, ' '), values);
   const close = () => traefik.stop().then(cluster.close);
-  return whenServing({ workload, ports: { http }, apply: applier(cluster), close }, traefik);
+  return whenServing({ workload, address: LOOPBACK, ports: { http }, apply: applier(cluster), close }, traefik);
 }
