@@ -83,6 +83,7 @@ async function flip(world: GatewayWorld, site: Site, seconds: number): Promise<R
 }
 
 async function oneGateway(seconds: number): Promise<Row[]> {
+  console.error('Measuring one Gateway.');
   const [world, workload] = [await startWorld(), await Workload.make(ROUTES, HTTP_ROUTES)];
   try {
     await restore(
@@ -97,6 +98,7 @@ async function oneGateway(seconds: number): Promise<Row[]> {
 }
 
 async function manyGateways(): Promise<Row> {
+  console.error(`Measuring ${GATEWAYS} Gateways.`);
   const world = await startWorld(true);
   try {
     const workload = await Workload.make(GATEWAYS * ROUTES_EACH, { ...HTTP_ROUTES, gateways: GATEWAYS });
@@ -120,6 +122,7 @@ async function manyGateways(): Promise<Row> {
 }
 
 export async function benchGatewayApi(seconds: number): Promise<string> {
-  console.error('Measuring Gateway API at scale.');
-  return markdown(['Gateway API', 'Measured', 'Target'], [...(await oneGateway(seconds)), await manyGateways()]);
+  const rows = await oneGateway(seconds);
+  for (const row of rows) console.error(row.join(' | '));
+  return markdown(['Gateway API', 'Measured', 'Target'], [...rows, await manyGateways()]);
 }

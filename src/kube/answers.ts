@@ -1,4 +1,5 @@
 import { apiVersionOf } from '../lib/api-version.ts';
+import { asArray, asObject } from '../lib/json.ts';
 import type { ApiResource, KubeObject } from './types.ts';
 
 /** An HTTP answer from the API server. */
@@ -7,11 +8,14 @@ export class KubeError extends Error {
   readonly status: number;
   /** Set if the server did not take the request, and wants it again after this time. */
   readonly retryAfterMs: number | undefined;
+  /** The reasons in the answer's details, such as `NamespaceTerminating`. */
+  readonly causes: unknown[];
 
-  constructor(status: number, message: string, retryAfterMs?: number) {
+  constructor(status: number, message: string, retryAfterMs?: number, causes: unknown[] = []) {
     super(message);
     this.status = status;
     this.retryAfterMs = retryAfterMs;
+    this.causes = causes;
   }
 }
 
@@ -28,12 +32,20 @@ function retryAfterMs(status: number, header: unknown): number | undefined {
 
 export function refusal(status: number, body: string, retryAfter?: unknown): KubeError {
   let detail = body.trim().slice(0, 200);
+  let causes: unknown[] = [];
   try {
-    detail = JSON.parse(body).message ?? detail;
+    const { message, details } = JSON.parse(body);
+    detail = message ?? detail;
+    causes = asArray(details?.causes).map((cause) => asObject(cause).reason);
   } catch {
     // Unknown paths and proxies answer in plain text.
   }
-  return new KubeError(status, `the API server answered ${status}: ${detail}`, retryAfterMs(status, retryAfter));
+  return new KubeError(
+    status,
+    `the API server answered ${status}: ${detail}`,
+    retryAfterMs(status, retryAfter),
+    causes,
+  );
 }
 
 export function parseAnswer<T>(text: string): T {

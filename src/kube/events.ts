@@ -1,6 +1,6 @@
 import { hash } from 'node:crypto';
 import { type Log, messageOf } from '../lib/log.ts';
-import { hasStatus } from './answers.ts';
+import { hasStatus, KubeError } from './answers.ts';
 import type { KubeClient } from './client.ts';
 import { pause } from './clock.ts';
 import type { ApiResource, KubeObject, ObjectMeta } from './types.ts';
@@ -119,8 +119,9 @@ export class EventRecorder {
       const event = { metadata, involvedObject: about, type, reason, message, count, firstTimestamp, ...latest };
       await client.create(EVENTS, event, limits);
     } catch (error) {
-      // The namespace is gone, and the object with it.
-      if (hasStatus(error, 404)) return;
+      // The namespace is gone or going, and the object with it.
+      if (hasStatus(error, 404) || (error instanceof KubeError && error.causes.includes('NamespaceTerminating')))
+        return;
       if (!hasStatus(error, 409)) throw error;
       if (!this.#options.mayWrite()) return;
       // The answer to a patch tells the count so far, which spares the account the right to read Events.

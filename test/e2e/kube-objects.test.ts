@@ -161,8 +161,7 @@ describe('status', () => {
 });
 
 describe('events', () => {
-  function recorder(token?: string) {
-    const { log } = recordingLog();
+  function recorder(token?: string, log = recordingLog().log) {
     const identity = { component: 'apisix-operator', instance: 'one' };
     const started = new EventRecorder({ client: real.client({ token }), log, ...identity, mayWrite: () => true });
     onTestFinished(() => started.stop());
@@ -186,6 +185,21 @@ describe('events', () => {
 
     const { stdout } = await real.plane.kubectl(['describe', 'configmap', 'settings', '-n', namespace]);
     expect(stdout).toMatch(/Warning +InvalidSpec +.*\(x3 over .*\) +apisix-operator +the port is wrong/);
+  });
+
+  test('an Event in a namespace that is being deleted is dropped, and that is no warning', async () => {
+    const [going, staying] = [await real.namespace(), await real.namespace()];
+    const about = [await configMap(going, 'one'), await configMap(staying, 'one')];
+    await real.plane.api.delete('Namespace', going);
+    // Admission learns of the deletion from a watch.
+    const create = () =>
+      real.plane.api.create({ kind: 'ConfigMap', metadata: { namespace: going, generateName: 'x-' } });
+    await eventually.succeeds(() => expect(create()).rejects.toThrow('being terminated'));
+    const { log, lines } = recordingLog();
+    const events = recorder(undefined, log);
+    for (const one of about) events.record(one, 'Normal', 'Synced', 'it is served');
+    await expect.poll(() => eventsIn(staying)).toHaveLength(1);
+    expect([await eventsIn(going), lines]).toEqual([[], []]);
   });
 
   test('long names, long messages and cluster-scoped objects get their Events', async () => {
