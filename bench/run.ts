@@ -14,7 +14,7 @@ const forOperator = (flags: string, help: string) => new Option(flags, help).imp
 
 const given = new Command('make bench ARGS=')
   .addOption(new Option('--only <parts...>', 'what to measure').choices(PARTS).default(PARTS, 'all'))
-  .option('--seconds <count>', 'how long each figure of traffic is taken', Number, 20)
+  .option('--seconds <count>', 'how long each time to live and each request latency is sampled', Number, 20)
   .option('--chart <file>', 'write an SVG of the times to live and the request latencies')
   .optionsGroup('For the part "operator", which they choose:')
   .addOption(

@@ -2,8 +2,7 @@ import { pause } from '../timing.ts';
 import { type Figures, pool } from './figures.ts';
 import type { Trial } from './trial.ts';
 
-const ROUTE_SAMPLES = 100;
-const ENDPOINT_SAMPLES = 100;
+const SAMPLES = 100;
 const RESTARTS = 5;
 
 /**
@@ -11,17 +10,18 @@ const RESTARTS = 5;
  * sample: a shared machine's speed drifts by a fifth within minutes, which would pass for a difference between subjects
  * that are measured one after the other.
  */
-export async function measure(trials: Trial[], { footprint = false } = {}): Promise<Figures[]> {
+export async function measure(trials: Trial[], { footprint = false, seconds = 20 }): Promise<Figures[]> {
   const taken = new Map(trials.map((trial) => [trial, [] as Partial<Figures>[]]));
-  const inTurns = async (times: number, take: (trial: Trial) => Promise<Partial<Figures>>) => {
-    for (let turn = 0; turn < times; turn++) {
+  const inTurns = async (times: number, take: (trial: Trial) => Promise<Partial<Figures>>, most = Infinity) => {
+    const until = performance.now() + most * 1000;
+    for (let turn = 0; turn < times && performance.now() < until; turn++) {
       for (const [trial, parts] of taken) parts.push(await pause().then(() => take(trial)));
     }
   };
   await inTurns(1, (trial) => trial.coldStart());
   const timed = (times: number) => (footprint ? 0 : times);
-  await inTurns(timed(ROUTE_SAMPLES), (trial) => trial.oneMoreRoute());
-  await inTurns(timed(ENDPOINT_SAMPLES), (trial) => trial.endpointChange());
+  await inTurns(timed(SAMPLES), (trial) => trial.oneMoreRoute(), seconds);
+  await inTurns(timed(SAMPLES), (trial) => trial.endpointChange(), seconds);
   await inTurns(1, (trial) => trial.churn());
   await inTurns(timed(RESTARTS), (trial) => trial.restart());
   await inTurns(timed(1), (trial) => trial.restartWrites());

@@ -20,6 +20,7 @@ import { Trial } from './trial.ts';
 export interface OperatorOptions {
   routes: number[];
   rounds: number;
+  seconds: number;
   mode: GatewayMode[];
   standIn?: boolean;
   floor: boolean;

@@ -3,15 +3,15 @@ import { once } from 'node:events';
 import { connect } from 'node:tls';
 import { type Certificate, makeCertificate } from '../../test/cluster/certificates.ts';
 import { eventually } from '../../test/cluster/eventually.ts';
-import type { GatewayMode } from '../../test/cluster/gateway.ts';
 import { LOOPBACK } from '../../test/cluster/network.ts';
 import { send } from '../../test/cluster/send.ts';
 import { worst } from '../statistics.ts';
 import { markdown, time, verdict } from '../tables.ts';
 import { Workload } from '../workload.ts';
 import { steadyLoad } from './changes.ts';
-import { latenciesOf } from './load.ts';
-import { ask, operatorSite, type Site } from './site.ts';
+import { type Load, latenciesOf } from './load.ts';
+import { withModule } from './setups.ts';
+import { ask, type Site } from './site.ts';
 
 const [CERTIFICATES, CONSUMERS] = [1000, 5000];
 const PER_SECOND = 0.5;
@@ -25,7 +25,14 @@ async function serialAt(port: number, servername: string): Promise<string> {
   return serialNumber;
 }
 
-async function renewCertificates(site: Site, seconds: number): Promise<number[]> {
+/** The slowest request with no change, which is the machine's own noise, and with changes. */
+type Slowest = [atRest: number, inChanges: number];
+
+async function slowestOf(load: Load, change: () => Promise<void>): Promise<Slowest> {
+  return [worst(await latenciesOf(load)), worst(await latenciesOf(load, { perSecond: PER_SECOND, change }))];
+}
+
+async function renewCertificates(site: Site, seconds: number): Promise<Slowest> {
   const { workload } = site;
   const port = site.ports.https as number;
   const renewed: Certificate[] = [];
@@ -37,10 +44,10 @@ async function renewCertificates(site: Site, seconds: number): Promise<number[]>
     const { serialNumber } = new X509Certificate(certificate.cert);
     await eventually(async () => (await serialAt(port, workload.hostOf(index))) === serialNumber);
   };
-  return latenciesOf({ ...steadyLoad(site, seconds), port, handshakes: true }, { perSecond: PER_SECOND, change });
+  return slowestOf({ ...steadyLoad(site, seconds), port, handshakes: true }, change);
 }
 
-async function changeConsumers(site: Site, seconds: number): Promise<number[]> {
+async function changeConsumers(site: Site, seconds: number): Promise<Slowest> {
   const { workload, ports } = site;
   const route = workload.route(workload.routes);
   route.spec.http[0].authentication = { enable: true, type: 'keyAuth' };
@@ -56,26 +63,24 @@ async function changeConsumers(site: Site, seconds: number): Promise<number[]> {
     await eventually(() => opens(key));
   };
   const load = { ...steadyLoad(site, seconds), host, path, headers: { apikey: 'key-0' } };
-  return latenciesOf(load, { perSecond: PER_SECOND, change });
-}
-
-async function slowestIn(mode: GatewayMode, seconds: number): Promise<number[]> {
-  console.error(`Measuring renewals in ${mode} mode.`);
-  const workload = await Workload.make(CERTIFICATES, { certificates: CERTIFICATES, consumers: CONSUMERS });
-  const site = await operatorSite(workload, { mode });
-  try {
-    return [worst(await renewCertificates(site, seconds)), worst(await changeConsumers(site, seconds))];
-  } finally {
-    await site.close();
-  }
+  return slowestOf(load, change);
 }
 
 export async function benchRenewals(seconds: number): Promise<string> {
-  const [stock, module] = [await slowestIn('standalone', seconds), await slowestIn('module', seconds)];
-  const names = [`One certificate of ${CERTIFICATES} is renewed`, `One consumer of ${CONSUMERS} is changed`];
-  const rows = names.map((name, index) => {
-    const [theirs, ours] = [stock[index] as number, module[index] as number];
-    return [name, time(theirs), time(ours), verdict(time(LONGEST_STALL_MS), ours <= LONGEST_STALL_MS)];
-  });
-  return markdown(['Slowest request while', 'Stock standalone', 'Module', 'Target'], rows);
+  console.error('Measuring renewals.');
+  const workload = await Workload.make(CERTIFICATES, { certificates: CERTIFICATES, consumers: CONSUMERS });
+  const site = await withModule(workload);
+  const rowOf = (name: string, [atRest, inChanges]: Slowest) => [
+    ...[name, time(atRest), time(inChanges)],
+    verdict(time(LONGEST_STALL_MS), inChanges <= LONGEST_STALL_MS),
+  ];
+  try {
+    const rows = [
+      rowOf(`One certificate of ${CERTIFICATES} is renewed`, await renewCertificates(site, seconds)),
+      rowOf(`One consumer of ${CONSUMERS} is changed`, await changeConsumers(site, seconds)),
+    ];
+    return markdown(['Slowest request', 'Before', 'Meanwhile', 'Target'], rows);
+  } finally {
+    await site.close();
+  }
 }
