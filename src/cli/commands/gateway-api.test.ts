@@ -91,4 +91,20 @@ describe('explain', () => {
       'it takes http on port 80, http on port 8080',
     );
   });
+
+  test('judges regular expressions, and the names of headers as they are sent', async () => {
+    const pattern = (value: string) => ({ type: 'RegularExpression', value });
+    const matches = [{ path: pattern('/v[0-9]/.+'), headers: [{ name: 'X-Tier', ...pattern('gold|silver') }] }];
+    const rules = [{ matches, backendRefs: [{ name: 'web', port: 80 }] }];
+    const manifests = files(gateway(), route('api', undefined, { rules }));
+    const resultOf = async (path: string, header = 'X-Tier: gold') => {
+      const { stdout } = await cli(['explain', `http://any.test${path}`, '-H', header, '-o', 'json'], manifests);
+      return JSON.parse(stdout).result;
+    };
+    expect(await resultOf('/v1/cart')).toBe('matched');
+    expect(await resultOf('/v1/a%0Ab')).toBe('matched');
+    expect(await resultOf('/v12/cart')).toBe('unmatched');
+    expect(await resultOf('/v1/cart', 'X-Tier: golden')).toBe('unmatched');
+    expect(await resultOf('/v1/cart', 'X_Tier: gold')).toBe('unmatched');
+  });
 });

@@ -20,14 +20,16 @@ const EQUIVALENTS: Record<string, string> = {
 /** The first match of a PCRE pattern, or undefined for none. It tells only where JavaScript surely agrees. */
 export function firstMatch(source: string, subject: string, ignoreCase = false): string | undefined | Unknown {
   const unknown = new Unknown(`the pattern ${source} needs PCRE itself`);
-  const plain = toBytes(source).replace(/^\(\?i\)/, '');
-  const folds = ignoreCase || source.startsWith('(?i)');
-  const translated = plain.replace(TOKEN, (token) => EQUIVALENTS[token] ?? token);
+  const [flags = ''] = /^\(\?[is]+\)/.exec(source) ?? [];
+  const plain = toBytes(source).slice(flags.length);
+  const folds = ignoreCase || flags.includes('i');
+  const equivalents: typeof EQUIVALENTS = flags.includes('s') ? { ...EQUIVALENTS, '.': '.' } : EQUIVALENTS;
+  const translated = plain.replace(TOKEN, (token) => equivalents[token] ?? token);
   if (READ_OTHERWISE.test(translated.replaceAll('\\\\', '_'))) return unknown;
   // JavaScript knows the case and the spaces of Latin-1; PCRE, on bytes, those of ASCII.
   if (/[\x80-\xff]/.test(subject) && (/\\s/i.test(plain) || (folds && /[\x80-\xff]|\\x/.test(plain)))) return unknown;
   try {
-    Object.assign(context, { pattern: new RegExp(translated, folds ? 'i' : ''), subject });
+    Object.assign(context, { pattern: new RegExp(translated, folds ? 'is' : 's'), subject });
     return search.runInContext(context, { timeout: PATIENCE_MS });
   } catch {
     return unknown;
