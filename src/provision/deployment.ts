@@ -81,9 +81,11 @@ function podSpecOf(blueprint: Blueprint, module: ModuleVolume): JsonObject {
 /** `checksum` stands for what APISIX reads only at its start, so that a change of that replaces the pods. */
 export function deploymentOf(blueprint: Blueprint, module: ModuleVolume, checksum: string): OwnedObject {
   const { replicas, storeMebibytes, podLabels, podAnnotations } = blueprint.parameters;
+  // Kubernetes keeps this one itself, and each would undo the other's write without end.
+  const { 'deployment.kubernetes.io/revision': _, ...annotations } = blueprint.annotations;
   return {
     kind: 'Deployment',
-    metadata: metadataOf(blueprint, { ...blueprint.annotations, [REPLICAS_ANNOTATION]: String(replicas) }),
+    metadata: metadataOf(blueprint, { ...annotations, [REPLICAS_ANNOTATION]: String(replicas) }),
     spec: {
       replicas,
       strategy: { type: 'RollingUpdate', rollingUpdate: { maxUnavailable: 0, maxSurge: '25%' } },

@@ -44,6 +44,14 @@ test("no label or annotation of a user's replaces one of ours", () => {
   expect(metadata).toEqual({ annotations, labels: { ...labels, 'app.kubernetes.io/name': 'theirs' } });
 });
 
+test("a Deployment's revision is left to Kubernetes", () => {
+  const annotations = { 'deployment.kubernetes.io/revision': '7', note: 'a' };
+  expect(made(blueprint({}, { annotations })).Deployment.metadata.annotations).toEqual({
+    note: 'a',
+    'apisix.apache.org/replicas': '2',
+  });
+});
+
 test("a class's account replaces the Gateway's own", () => {
   const objects = made(blueprint({ serviceAccountName: 'cloud' }));
   expect(objects).not.toHaveProperty('ServiceAccount');
