@@ -79,6 +79,15 @@ test("the defaults follow the chart's gateway, but for what is its own", async (
   expect(argsOf(objects).join()).not.toContain('$(');
 });
 
+test('a release with no APISIX of its own does not alert while nobody has made a Gateway', async () => {
+  const alertsOf = async (enabled: boolean): Promise<string[]> => {
+    const objects = await render({ gatewayAPI, gateway: { enabled }, monitoring: { alerts: { enabled: true } } });
+    return named(objects, 'PrometheusRule').spec.groups[0].rules.map(({ alert }: any) => alert);
+  };
+  const [all, fewer] = [await alertsOf(true), await alertsOf(false)];
+  expect(all.filter((alert) => !fewer.includes(alert))).toEqual(['ApisixNoGateway']);
+});
+
 describe('a release with Gateway API alone', () => {
   const world = useGatewayWorld({ channel: 'standard', operator: false, crds: false });
   const release = useRelease(world);
