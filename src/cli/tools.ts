@@ -21,7 +21,7 @@ export const forPeople = (): Option => output('text', 'json', 'yaml');
 const showSecrets = (): Option => new Option('--show-secrets', 'print credentials, keys and values of Secrets');
 const strict = (): Option => new Option('--strict', 'count warnings, such as a Service not in the files, as errors');
 const noCluster = (): Option => new Option('--no-cluster', 'take the files for all there is, as run --from does');
-const gateway = (): Option => new Option('--gateway <[namespace/]name>', 'the Gateway whose pods are meant');
+const gateway = (): Option => new Option('--gateway <[namespace/]name>', 'the Gateway or GatewayProxy that is meant');
 const namespace = (help = 'namespace of manifests that name none'): Option =>
   new Option('-n, --namespace <name>', help).argParser((name) => {
     if (namespaceName.safeParse(name).success) return name;

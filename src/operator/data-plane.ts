@@ -6,6 +6,8 @@ import type { AdminService, ServiceName } from './addresses.ts';
 export interface GatewaySettings {
   adminUrls: string[];
   adminService?: AdminService;
+  /** Why neither of those is set, where they should be. */
+  whyNoPods?: string;
   access: Access;
   standaloneCapacity?: number;
   adopt?: boolean;

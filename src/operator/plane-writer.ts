@@ -48,13 +48,14 @@ export class PlaneWriter {
     this.settings = settings;
     if (settings.provisioned) this.provisioned = { pods: new Map(), addresses: [], outcome: 'pending' };
     const { source, log } = parts;
-    const { adopt, adminService } = settings;
+    const { adopt, adminService, whyNoPods } = settings;
+    const replicas = Boolean(adminService);
     const resyncMs = settings.resyncSeconds * 1000;
     const sees = (key: string | undefined): boolean => source.sees(key) && !engine.isGathering;
     const preview: Preview = (upstream) => (sees(sourceOf(upstream.body)) ? engine.preview(upstream) : undefined);
     const linkTo = (url: string): Link => this.linkTo(url);
     this.fleet = new Fleet(
-      { desired: engine.desired, preview, resyncMs, adopt, sees, log, linkTo, replicas: Boolean(adminService) },
+      { desired: engine.desired, preview, resyncMs, adopt, sees, log, linkTo, replicas, whyNoPods },
       this.observer(),
     );
     engine.store.on('changed', this.onStoreChanged);

@@ -24,15 +24,16 @@ interface Planes {
 }
 
 interface Target {
-  connection: Connection;
-  published: Published;
+  /** Absent while nothing may be sent, and then `fault` says why. */
+  connection?: Connection;
+  fault?: string;
+  published?: Published;
 }
 
 interface Followed {
   plane: DataPlane;
-  /** Absent while nothing may be sent. */
-  target?: Target;
-  lastTarget?: Target;
+  target: Target;
+  lastConnection?: Connection;
   retiring?: NodeJS.Timeout;
 }
 
@@ -41,9 +42,9 @@ function identityOf(owner: string, flags: Options): Pick<PlaneSpec, 'installatio
   return { installation: `proxy-${digestOf(`${flags.installation} ${owner}`).slice(0, 16)}`, ingressClass: '', owner };
 }
 
-function reachOf(target: Target | undefined): GatewaySettings {
-  const { connection, published } = target ?? {};
+function reachOf({ connection, fault, published }: Target): GatewaySettings {
   return {
+    whyNoPods: fault,
     adminUrls: connection?.urls ?? [],
     adminService: connection?.service && { ...connection.service, scheme: 'http' },
     access: { key: () => connection?.key ?? '', insecure: connection?.insecure },
@@ -53,7 +54,7 @@ function reachOf(target: Target | undefined): GatewaySettings {
 }
 
 export const proxyOptions = (owner: string, flags: Options): Options =>
-  settingsOf({ ...identityOf(owner, flags), ...reachOf(undefined) }, flags as PlaneSettings);
+  settingsOf({ ...identityOf(owner, flags), ...reachOf({}) }, flags as PlaneSettings);
 
 /** The key of the GatewayProxy that an object names, whether or not that object is ours. */
 export function proxyNamedBy(object: Resource | undefined): string | undefined {
@@ -90,12 +91,15 @@ export class ProxyPlanes {
     if (!state) {
       followed.retiring ??= setTimeout(() => this.forget(key, followed), RETIRING_MS).unref();
       // The GatewayProxy and its Secret are often deleted with their last user.
-      this.aim(followed, followed.lastTarget);
+      this.aim(followed, { connection: followed.lastConnection, published: followed.target.published });
       return;
     }
     clearTimeout(followed.retiring);
     followed.retiring = undefined;
-    if (state.is !== 'unknown') this.aim(followed, state.is === 'usable' ? state : undefined);
+    if (state.is === 'unknown') return;
+    const { is, ...target } = state;
+    // The APISIX goes on serving without its GatewayProxy, so DNS controllers must not lose its addresses.
+    this.aim(followed, { ...target, published: target.published ?? followed.target.published });
   }
 
   private warnOfFlagsClass(ingressClass: Resource | undefined, options: Options): void {
@@ -109,16 +113,16 @@ export class ProxyPlanes {
 
   private follow(key: string): Followed {
     const { settings } = this.operator;
-    const spec = { ...identityOf(key, settings), ...reachOf(undefined), adopt: settings.adopt };
-    const followed = { plane: this.operator.addPlane(spec) };
+    const spec = { ...identityOf(key, settings), ...reachOf({}), adopt: settings.adopt };
+    const followed = { plane: this.operator.addPlane(spec), target: {} };
     this.followed.set(key, followed);
     return followed;
   }
 
-  private aim(followed: Followed, target: Target | undefined): void {
+  private aim(followed: Followed, target: Target): void {
     if (sameJson(followed.target, target)) return;
     followed.target = target;
-    followed.lastTarget = target ?? followed.lastTarget;
+    followed.lastConnection = target.connection ?? followed.lastConnection;
     this.operator.redirectPlane(followed.plane, reachOf(target));
   }
 

@@ -10,6 +10,8 @@ export interface FleetOptions extends Omit<SyncerOptions, 'lastGood'> {
   linkTo(url: string): Link;
   /** The URLs are pods of one gateway, so in etcd mode they share a store and one of them is enough. */
   replicas?: boolean;
+  /** For status, while there is no URL. */
+  whyNoPods?: string;
 }
 
 export interface FleetObserver {
@@ -76,7 +78,8 @@ export class Fleet {
     );
     if (acknowledged) return acknowledged.reconciler.outcomes.get(key);
     if (members.some(({ state }) => state !== 'unavailable')) return 'pending';
-    const cause = members[0] ? `${members[0].link.url}: ${members[0].error}` : 'its Service has no endpoints';
+    const { whyNoPods = 'its Service has no endpoints' } = this.options;
+    const cause = members[0] ? `${members[0].link.url}: ${members[0].error}` : whyNoPods;
     return {
       reason: GATEWAY_UNAVAILABLE,
       message: `the gateway cannot be written (${cause}); the operator keeps trying`,

@@ -1,6 +1,7 @@
 import type { Refusal } from '../apisix/admin-client.ts';
 import { backoffMs } from '../lib/backoff.ts';
 import type { Outcome } from '../model/outcome.ts';
+import { MODULE_PLUGINS } from '../model/plugins.ts';
 import { BACKEND_VERIFICATION } from '../model/protection.ts';
 import { originalOf, type Version } from './version.ts';
 
@@ -17,8 +18,10 @@ interface Entry {
   extra?: boolean;
 }
 
-/** APISIX's own words speak only of a field's type. */
+/** APISIX's own words speak only of a plugin's name or a field's type. */
 function explanationFor(version: Version | undefined, message: string): string {
+  if (Object.values(MODULE_PLUGINS).some((plugin) => message.includes(`unknown plugin [${plugin}]`)))
+    return "it needs a gateway with the operator's module and its nginx text; ";
   if (!version?.protects.includes(BACKEND_VERIFICATION) || !message.includes('verify')) return '';
   return "it gets no request, as its BackendTLSPolicy needs a gateway with the operator's module and its nginx text; ";
 }

@@ -7,7 +7,7 @@ import { render } from '../render/render.ts';
 import { translateUpstreamRef } from './apisix/upstream.ts';
 import { EMPTY_LOOKUP, type Lookup } from './shared/lookup.ts';
 import { app } from './testing/objects.ts';
-import { OPTIONS, objectsOf, sceneOf } from './testing/scene.ts';
+import { OPTIONS, objectsOf, Scene, sceneOf } from './testing/scene.ts';
 
 // Wholly random specs fail at their first field, so these are the golden files' resources with a few values replaced.
 const FOLDER = new URL('apisix/golden/', import.meta.url);
@@ -83,3 +83,23 @@ test('a damaged spec never throws, and nothing goes out short of a plugin', asyn
   fc.assert(property, { seed: 3, numRuns: 5000 });
   expect(Math.min(whole, drafts)).toBeGreaterThan(1000);
 });
+
+// A Scene throws where a translator does.
+test.each(['consumer', 'gateway-proxy', 'plugin-config', 'route-policies', 'traffic-policy'])(
+  'a damaged v1alpha1 resource of %s never throws, nor does what reads it',
+  async (name) => {
+    const [{ options }, ...all] = objectsOf(
+      readFileSync(new URL(`v1alpha1/golden/${name}.in.yaml`, import.meta.url), 'utf8'),
+    );
+    const scene = await new Scene(options).apply(app('web'), all);
+    const own = all.filter(({ apiVersion }) => apiVersion.endsWith('/v1alpha1'));
+    let faulty = 0;
+    const property = fc.asyncProperty(fc.constantFrom(...own), edits, async (original, changes) => {
+      const before = (await scene.apply(original)).problems();
+      if (String((await scene.apply(damaged(original, changes))).problems()) !== String(before)) faulty++;
+      await scene.apply(original);
+    });
+    await fc.assert(property, { seed: 3, numRuns: 60 });
+    expect(faulty).toBeGreaterThan(10);
+  },
+);

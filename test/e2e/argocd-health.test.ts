@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeEach, expect, test } from 'vitest';
 import { parse } from 'yaml';
+import { KINDS } from '../../src/api/kinds.ts';
 import { CONDITIONS } from '../../src/status/conditions.ts';
 import { run } from '../cluster/run.ts';
 import { CHART } from './support/chart.ts';
@@ -20,8 +21,9 @@ function toLua(value: any): string {
 }
 
 async function health(generation: number, status?: object, kind = 'ApisixRoute'): Promise<string> {
-  const script =
-    checks[kind.startsWith('Apisix') ? 'apisix.apache.org/Apisix*' : 'gateway.networking.k8s.io/*']['health.lua'];
+  const name = `${KINDS[kind].group}/${kind}`;
+  const pattern = Object.keys(checks).find((one) => new RegExp(`^${one.replace('*', '.*')}$`).test(name));
+  const script = checks[pattern]['health.lua'];
   // Argo CD withholds most of Lua's libraries from a check.
   const input = `local check = function(obj, string, os, io, math, table)\n${script}\nend
     local result = check(${toLua({ kind, metadata: { generation }, status })})
@@ -74,6 +76,9 @@ test.each([
   ['HTTPRoute', 1, { parents: [said('Accepted', 'True')] }, /^Healthy/],
   ['HTTPRoute', 1, { parents: [said('Accepted', 'True'), said('PartiallyInvalid', 'True')] }, /^Degraded: why/],
   ['BackendTLSPolicy', 1, undefined, /^Healthy/],
+  ['L4RoutePolicy', 1, undefined, /^Healthy/],
+  ['HTTPRoutePolicy', 1, { ancestors: [said('Accepted', 'False')] }, /^Degraded: why/],
+  ['Consumer', 1, statusFor('InvalidSpec'), /^Degraded: the cure/],
   ['ReferenceGrant', 1, undefined, /^Healthy/],
   ['ApisixGatewayParameters', 1, undefined, /^Healthy/],
 ])('the health of a %s of generation %i with %j', async (kind, generation, status, wanted) => {

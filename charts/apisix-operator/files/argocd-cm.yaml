@@ -1,7 +1,7 @@
 # A patch for Argo CD's ConfigMap argocd-cm: the health of every Apisix and Gateway API kind, from its conditions.
 data:
   resource.customizations: |
-    "apisix.apache.org/Apisix*":
+    "apisix.apache.org/Apisix*": &ready
       health.lua: |
         if obj.kind == "ApisixGatewayParameters" then return { status = "Healthy", message = "" } end
         local status = obj.status or {}
@@ -20,8 +20,9 @@ data:
         elseif ready then
           return { status = ready.status == "True" and "Healthy" or "Progressing", message = ready.message }
         end
-        return { status = "Progressing", message = "Waiting for the operator. If it lasts, check ingressClassName." }
-    "gateway.networking.k8s.io/*":
+        return { status = "Progressing", message = "Waiting for the operator. If it lasts, check ingressClassName or gatewayRef." }
+    "apisix.apache.org/Consumer": *ready
+    "gateway.networking.k8s.io/*": &accepted
       health.lua: |
         if obj.kind == "ReferenceGrant" then return { status = "Healthy", message = "" } end
         local status = obj.status or {}
@@ -51,5 +52,7 @@ data:
         end
         if waiting then return { status = "Progressing", message = waiting } end
         -- A policy has no status until some route uses its target.
-        if seen or obj.kind == "BackendTLSPolicy" then return { status = "Healthy", message = "" } end
+        local isPolicy = { BackendTLSPolicy = true, BackendTrafficPolicy = true, HTTPRoutePolicy = true, L4RoutePolicy = true }
+        if seen or isPolicy[obj.kind] then return { status = "Healthy", message = "" } end
         return { status = "Progressing", message = "Waiting for the controller. If it lasts, check the class or parentRefs." }
+    "apisix.apache.org/*Policy": *accepted

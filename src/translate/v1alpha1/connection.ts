@@ -94,11 +94,11 @@ export type ProxyState =
   /** Its Secret has yet to be fetched, which says nothing against what was known before. */
   | { is: 'unknown' }
   /** `fault` follows the name of a field that refers to it. */
-  | { is: 'unusable'; fault: string };
+  | { is: 'unusable'; fault: string; published?: Published };
 
 export function proxyState(key: string, lookup: Lookup, options: Options): ProxyState {
   const proxy: Resource | undefined = lookup.get(...splitKey(key));
-  const unusable = (why: string): ProxyState => ({ is: 'unusable', fault: `${nameOfKey(key)} ${why}` });
+  const unusable = (why: string) => ({ is: 'unusable', fault: `${nameOfKey(key)} ${why}` }) as const;
   if (!proxy) return unusable('does not exist; create it');
   if (!isSelected(proxy.metadata.namespace, lookup, options))
     return unusable('is in a namespace that is not served; label it for --namespace-selector');
@@ -107,7 +107,8 @@ export function proxyState(key: string, lookup: Lookup, options: Options): Proxy
   if (connection) return { is: 'usable', connection, published: readPublished(spec) };
   const { problems } = spec.result;
   if (problems.every(isUnavailable)) return { is: 'unknown' };
-  return unusable(`cannot be used: ${problems.slice(0, 3).map(describeProblem).join('; ')}`);
+  const faults = problems.slice(0, 3).map(describeProblem).join('; ');
+  return { ...unusable(`cannot be used: ${faults}`), published: readPublished(spec) };
 }
 
 /** Reports on a Gateway that names a GatewayProxy. `scope` is at its spec. */

@@ -11,7 +11,7 @@ const FORM = 'must be [variable, operator, value], with or without "!" before th
 const isScalar = (value: unknown): boolean => ['string', 'number', 'boolean'].includes(typeof value);
 const needs = (holds: boolean, what: string): string | undefined => (holds ? undefined : what);
 const scalar = (value: unknown) => needs(isScalar(value), 'must be text or a number');
-const number = (value: unknown) => needs(/^-?\d+(\.\d+)?$/.test(String(value)) && isScalar(value), 'must be a number');
+const number = (value: unknown) => needs(isScalar(value) && /^-?\d+(\.\d+)?$/.test(String(value)), 'must be a number');
 const regex = (value: unknown) => needs(typeof value === 'string' && isPattern(value), PATTERN_CURE);
 const isAddress = (one: unknown): boolean => typeof one === 'string' && isAddressOrRange(one);
 

@@ -1,6 +1,6 @@
 import type { Resource, Service, ServicePort } from '../../api/objects.ts';
 import { backendTrafficPolicySpec } from '../../api/v1alpha1/policies.ts';
-import { asObject } from '../../lib/json.ts';
+import { asObject, asText } from '../../lib/json.ts';
 import type { Upstream } from '../../model/upstream.ts';
 import type { UpstreamRef } from '../../model/upstream-ref.ts';
 import { translateSettings } from '../apisix/upstream-settings.ts';
@@ -29,7 +29,7 @@ export function trafficPolicyOf(
 }
 
 export function asksForTls(policy: Resource | undefined): boolean {
-  return /^(https|grpcs|tls)$/.test(String(asObject(policy?.spec).scheme));
+  return /^(https|grpcs|tls)$/.test(asText(asObject(policy?.spec).scheme));
 }
 
 const WITH_TLS: Record<string, string> = { http: 'https', grpc: 'grpcs', tcp: 'tls' };
@@ -39,7 +39,7 @@ const WITH_TLS: Record<string, string> = { http: 'https', grpc: 'grpcs', tcp: 't
  * Go controller's CRD fills in `http` wherever none was given.
  */
 export function schemeWith(policy: Resource, own = 'http'): string | undefined {
-  const isGrpc = /^grpcs?$/.test(String(asObject(policy.spec).scheme));
+  const isGrpc = /^grpcs?$/.test(asText(asObject(policy.spec).scheme));
   const scheme = isGrpc ? own.replace(/^http/, 'grpc') : own;
   const raised = asksForTls(policy) ? (WITH_TLS[scheme] ?? scheme) : scheme;
   return raised === 'http' ? undefined : raised;
