@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { readGateway } from '../../api/gateway-api/gateway.ts';
 import { LIMITS } from '../../api/limits.ts';
 import { type Resource, splitKey } from '../../api/objects.ts';
 import {
@@ -13,12 +14,14 @@ import { credentialIdentity } from '../../model/plugins.ts';
 import { consumerPlugins } from '../apisix/consumer.ts';
 import { claimCredentials, credentialFromSecret } from '../apisix/credential.ts';
 import { pluginConfigOf } from '../apisix/plugins.ts';
+import { admits } from '../gateway-api/namespaces.ts';
 import { servedGatewayAt } from '../gateway-api/ownership.ts';
 import { copiedLabels } from '../shared/labels.ts';
 import type { Lookup, Options } from '../shared/lookup.ts';
 import { grantCure, isGranted, readContent } from '../shared/references.ts';
 import type { Scope } from '../shared/scope.ts';
 import { switchedOn } from './plugins.ts';
+import { isProvisioned } from './proxy-users.ts';
 
 // The parts that hold credentials are checked apart, so that no fault elsewhere can keep a revoked one alive.
 const outline = gatewayConsumerSpec.extend({
@@ -62,11 +65,23 @@ function emitCredentials(scope: Scope, user: string, inputs: unknown[]): (string
   });
 }
 
+/**
+ * Its credentials open every route of the Gateway that asks for no particular consumer, and its plugins run in the pods.
+ * A Gateway that takes routes from its namespace has agreed to as much. The Go controller asks nothing for a GatewayProxy.
+ */
+function needsGrant({ resource, metadata, lookup, options }: Scope): boolean {
+  if (options.restricted) return true;
+  const gateway = isProvisioned(options) && servedGatewayAt(gatewayKeyOfConsumer(resource), lookup, options);
+  if (!gateway) return false;
+  return !readGateway(gateway).data?.listeners.some(({ allowedRoutes }) =>
+    admits(allowedRoutes?.namespaces ?? {}, gateway.metadata.namespace, metadata.namespace, lookup),
+  );
+}
+
 export function translateGatewayConsumer(root: Scope, input: unknown): undefined {
   const { namespace, name } = root.metadata;
   const [, home = namespace, gateway = ''] = splitKey(gatewayKeyOfConsumer(root.resource) ?? '');
-  // Its credentials open every route of that Gateway which asks for no particular consumer.
-  if (root.options.restricted && !isGranted(root, 'Gateway', home, gateway))
+  if (needsGrant(root) && !isGranted(root, 'Gateway', home, gateway))
     return root.at('gatewayRef').forbid('RefNotPermitted', grantCure(root, 'Gateway', home, gateway));
   const user = username(root.options, namespace, name);
   if (!root.claim(`consumer ${user}`, `the username ${user}`)) return;
