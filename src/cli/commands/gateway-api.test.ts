@@ -1,3 +1,4 @@
+import { fileURLToPath } from 'node:url';
 import { describe, expect, test } from 'vitest';
 import { gateway, gatewayClass, HTTP_LISTENER } from '../../translate/testing/gateway-api.ts';
 import { app, resource } from '../../translate/testing/objects.ts';
@@ -107,4 +108,10 @@ describe('explain', () => {
     expect(await resultOf('/v1/cart', 'X-Tier: golden')).toBe('unmatched');
     expect(await resultOf('/v1/cart', 'X_Tier: gold')).toBe('unmatched');
   });
+});
+
+test('examples/gateway-api lacks only the Secret that it says to make', async () => {
+  const pathOf = (example: string) => fileURLToPath(new URL(`../../../examples/${example}`, import.meta.url));
+  const { stdout } = await cli(['validate', '-f', pathOf('quickstart/app.yaml')], pathOf('gateway-api'));
+  expect(stdout).toMatch(/^.*Secret default\/edge-tls.*\n\n0 errors, 1 warning/);
 });
