@@ -114,6 +114,8 @@ function innerPortsOf(gateway: Resource, lookup: Lookup): InnerPorts | undefined
 }
 
 function tableOf(gateway: Resource, lookup: Lookup, options: Options): ListenerTable {
+  // The table is kept until something that it has read changes.
+  lookup.get('Gateway', gateway.metadata.namespace, gateway.metadata.name);
   const [key, spec] = [keyOfObject(gateway), readGateway(gateway).data];
   const table = new ListenerTable(innerPortsOf(gateway, lookup));
   table.merge(key, spec?.listeners ?? []);
