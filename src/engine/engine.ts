@@ -5,6 +5,7 @@ import type { Problem } from '../api/problem.ts';
 import type { ApisixObject } from '../apisix/objects.ts';
 import { attach, isResource, rowOf, settingKeys, translate } from '../kinds.ts';
 import { type Log, messageOf } from '../lib/log.ts';
+import { BACKEND_VERIFICATION } from '../model/protection.ts';
 import { kindOfRef, type UpstreamRef } from '../model/upstream-ref.ts';
 import type { Verdict } from '../model/verdict.ts';
 import { type Rendered, render } from '../render/render.ts';
@@ -317,7 +318,13 @@ export class Engine extends EventEmitter<Events> {
     this.staleUpstreams.delete(key);
     const ref = this.upstreamRefs.get(key);
     const { value, waits } = this.track(key, (lookup) => (ref ? this.upstreamOf(ref, lookup) : []));
-    if (!waits) this.desired.set(key, value, ref && sourceOfRef(ref));
+    if (!waits || this.mustNotStand(key, value)) this.desired.set(key, value, ref && sourceOfRef(ref));
+  }
+
+  /** An upstream that verifies nothing must not serve while the CA of its new policy is fetched. The forecast is safe. */
+  private mustNotStand(key: string, [forecast]: Rendered[]): boolean {
+    const last = this.desired.get(key)?.version;
+    return forecast?.fallback === 'guard' && last !== undefined && !last.protects.includes(BACKEND_VERIFICATION);
   }
 
   private upstreamOf(ref: UpstreamRef, lookup: Lookup): Rendered[] {
