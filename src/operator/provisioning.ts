@@ -11,6 +11,10 @@ import type { Operator } from './operator.ts';
 export function startProvisioning(operator: Operator, client: KubeClient, namespaces: string[]): () => void {
   const { store, settings, source, planes, telemetry, log } = operator;
   const reads = new GatewayReads(store, settings, (key) => provisioner.replan(key));
+  const writerOf = (key: string) => {
+    const plane = planes.get(installationOf(key));
+    return plane && operator.session?.writers.get(plane);
+  };
   const provisioner: Provisioner = new Provisioner({
     client,
     log,
@@ -22,10 +26,8 @@ export function startProvisioning(operator: Operator, client: KubeClient, namesp
       const gateway: Resource | undefined = store.peek(key);
       return reads.track(key, (lookup) => gateway && planOf(gateway, lookup, settings, settings.gatewayDefaults));
     },
-    onChange(key, state) {
-      const plane = planes.get(installationOf(key));
-      if (plane) operator.session?.writers.get(plane)?.setProvisioned(state);
-    },
+    mayLagOn: (key, innerPort) => writerOf(key)?.fleet.mayLagOn(innerPort) ?? false,
+    onChange: (key, state) => writerOf(key)?.setProvisioned(state),
   });
   reads.start();
   return () => {

@@ -12,16 +12,20 @@ import { Inventory, type InventoryOptions, idOf } from './inventory.ts';
 import { belongsTo, controllerOf, NAME_LABEL, OWNED_KINDS, type OwnedKind, type OwnedObject } from './metadata.ts';
 import { objectsOf } from './objects.ts';
 import type { Plan } from './plan.ts';
+import { newlyExposed } from './service.ts';
 import { ownObject, type Site, siteOf } from './site.ts';
 
 const GATEWAYS_AT_ONCE = 16;
 const CONFLICT_MS = 50;
+const LAGGING_MS = 200;
 
 export interface ProvisionerOptions extends Omit<InventoryOptions, 'onChange' | 'onSynced'> {
   metrics?: QueueMetrics;
   mayWrite(): boolean;
   /** Undefined leaves the Gateway's objects to Kubernetes, which collects them with it. */
   planOf(gateway: string): Plan | undefined;
+  /** Whether a pod of the Gateway may serve this inner port by earlier manifests. */
+  mayLagOn(gateway: string, innerPort: number): boolean;
   onChange(gateway: string, state: Provisioned): void;
 }
 
@@ -137,6 +141,12 @@ export class Provisioner {
     return secret && belongsTo(secret, gateway.uid) ? adminKeyIn(secret) : undefined;
   }
 
+  /** Inner ports are used again, and a new listener's clients must not get the routes of the one that had it before. */
+  private exposesTooSoon(gateway: string, plan: Plan, service: KubeObject | undefined): boolean {
+    const ports = plan.is === 'wanted' ? newlyExposed(plan.blueprint, service) : [];
+    return ports.some((port) => this.options.mayLagOn(gateway, port));
+  }
+
   private async carryOut(gateway: string, job: Job): Promise<void> {
     const { client, log, mayWrite } = this.options;
     const { plan } = job;
@@ -155,6 +165,10 @@ export class Provisioner {
       const seen = live.get(id);
       live.delete(id);
       if (seen && job.applied.get(id) === digest + versionOf(seen)) continue;
+      if (object.kind === 'Service' && this.exposesTooSoon(gateway, plan, seen)) {
+        this.queue.addAfter(gateway, LAGGING_MS);
+        continue;
+      }
       checkOffice();
       job.applied.set(id, digest + versionOf(await applyOwned(client, object, plan.gateway.uid)));
     }

@@ -1,3 +1,4 @@
+import { asArray, asObject } from '../lib/json.ts';
 import type { Blueprint } from './blueprint.ts';
 import { metadataOf, type OwnedObject, selectorOf } from './metadata.ts';
 
@@ -15,6 +16,14 @@ export function portsOf({ listeners }: Blueprint): ServicePort[] {
     return [name, { name, protocol: type === 'udp' ? 'UDP' : 'TCP', port, targetPort: innerPort }];
   });
   return [...new Map(ports).values()];
+}
+
+/** The inner ports to which a Service would lead clients whom it does not lead there today. */
+export function newlyExposed(blueprint: Blueprint, service: unknown): number[] {
+  const present = asArray(asObject(asObject(service).spec).ports).map(asObject);
+  return portsOf(blueprint)
+    .filter(({ port, targetPort }) => !present.some((one) => one.port === port && one.targetPort === targetPort))
+    .flatMap(({ targetPort }) => targetPort ?? []);
 }
 
 /** It has the listeners' ports alone: the operator reaches the Admin API at each pod's own address. */

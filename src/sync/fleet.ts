@@ -1,5 +1,6 @@
 import type { AdminClient, Change } from '../apisix/admin-client.ts';
 import { GATEWAY_UNAVAILABLE, type Outcome } from '../model/outcome.ts';
+import { serves } from './protection/precedence.ts';
 import type { Drift } from './reconciler.ts';
 import { type Link, Syncer, type SyncerOptions } from './syncer.ts';
 import type { Version } from './version.ts';
@@ -54,6 +55,15 @@ export class Fleet {
     const isBehind = ({ state, reconciler }: Syncer): boolean =>
       state === 'starting' || reconciler.backlog.due > LONG_BACKLOG;
     return active.length > 0 && active.every(isBehind);
+  }
+
+  /** Whether clients who are sent to this inner port now could be served there by earlier manifests. */
+  mayLagOn(innerPort: number): boolean {
+    // Routes, certificates and stream routes all name their port. A number that only looks like it costs a short wait.
+    const isThere = (version: Version): boolean => serves(version) && version.json.includes(String(innerPort));
+    return this.members.some(({ hasBaseline, state, reconciler }) =>
+      hasBaseline ? reconciler.lagsWith(isThere) : state === 'starting',
+    );
   }
 
   setUrls(urls: string[]): void {

@@ -83,6 +83,13 @@ export class Reconciler implements View {
     return backlog.due === 0 && backlog.keys().every((key) => liveState.get(key) || !desired.get(key));
   }
 
+  /** Whether the gateway may hold such an object while it has yet to get something that is asked for. */
+  lagsWith(test: (version: Version) => boolean): boolean {
+    const { backlog, batch, desired, liveState, outcomes } = this;
+    const lags = desired.busy || batch.size > 0 || backlog.keys().some((key) => !outcomes.has(key));
+    return lags && [...liveState.all(), ...batch.all().flatMap(({ before }) => before ?? [])].some(test);
+  }
+
   isPending(key: string): boolean {
     const cover = this.fallout.coverOf(key);
     return this.backlog.has(key) || this.batch.has(key) || (cover !== undefined && this.isPending(cover.key));
