@@ -8,6 +8,8 @@ export interface Request {
   path: string;
   method: string;
   headers: Record<string, string>;
+  /** Other variables of nginx. */
+  variables?: Record<string, string>;
 }
 
 export const MISS = -1;
@@ -43,7 +45,8 @@ export function compareRanks(a: number[], b: number[]): number {
 function holds(condition: any[], request: Request): boolean {
   const [name, operator, operand] = condition;
   if (operator === '!') return !holds([name, ...condition.slice(2)], request);
-  const variables: Record<string, string> = { host: request.host, uri: request.path, request_method: request.method };
+  const { host, path: uri, method } = request;
+  const variables: Record<string, string> = { host, uri, request_method: method, ...request.variables };
   assert(name in variables || /^http_/.test(name), `the oracle does not know the variable ${name}`);
   const value = variables[name] ?? request.headers[name.slice('http_'.length)];
   if (operator === '==') return value === operand;

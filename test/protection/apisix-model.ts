@@ -10,7 +10,7 @@ export interface Way extends Passage {
   route: string;
 }
 
-const ofType = (state: State, type: string) =>
+export const ofType = (state: State, type: string) =>
   [...state].filter(([key]) => key.startsWith(`${type}/`)).map(([, body]) => body);
 
 function certificatesFor(state: State, host: string): any[] {
@@ -19,7 +19,7 @@ function certificatesFor(state: State, host: string): any[] {
   return [...serverNamesFor(host), '*'].map(named).find((found) => found.length > 0) ?? [];
 }
 
-function aborts(plugins: Record<string, any>): boolean {
+export function aborts(plugins: Record<string, any>): boolean {
   for (const [name, config] of Object.entries(plugins))
     assert(!config?._meta?.filter && !config?.abort?.vars, `the oracle does not know the conditions of ${name}`);
   const config = plugins['fault-injection'];

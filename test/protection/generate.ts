@@ -1,6 +1,5 @@
-import { isDeepStrictEqual } from 'node:util';
-import fc from 'fast-check';
 import { GATEWAY_MODES, type GatewayMode } from '../cluster/gateway.ts';
+import { Dice } from './dice.ts';
 import { BACKENDS, PLUGINS, SECRETS } from './manifests.ts';
 import type { Edit, RuleSketch, Scenario, Sketch, Step } from './scenario.ts';
 
@@ -24,46 +23,22 @@ function addPlugin(holder: Pick<Sketch, 'plugins'>, plugin: string): void {
   holder.plugins = [...(holder.plugins ?? []).filter((one) => PLUGINS[one].name !== PLUGINS[plugin].name), plugin];
 }
 
-class Author {
-  readonly #numbers: Iterator<number>;
-  readonly #world: Record<string, Sketch> = Object.fromEntries(SECRET_IDS.map((id) => [id, {}]));
+class Author extends Dice<Sketch> {
   #names = 0;
-
-  constructor(seed: number) {
-    const [numbers] = fc.sample(fc.infiniteStream(fc.nat()), { seed, numRuns: 1, unbiased: true });
-    this.#numbers = numbers as Iterator<number>;
-  }
-
-  readonly below = (limit: number): number => this.#numbers.next().value % limit;
-  readonly chance = (percent: number): boolean => this.below(100) < percent;
-  readonly pick = <T>(list: T[]): T => list[this.below(list.length || 1)] as T;
-  readonly #maybe = <T>(percent: number, ...list: T[]) => (this.chance(percent) ? this.pick(list) : undefined);
-  readonly #few = (list: string[]) => [...new Set([this.pick(list), ...(this.chance(25) ? [this.pick(list)] : [])])];
-
-  /** Makes a change, and gives it as a step. */
-  edit(change: () => void): Step {
-    const before = JSON.parse(JSON.stringify(this.#world));
-    change();
-    const after = JSON.parse(JSON.stringify(this.#world));
-    const ids = Object.keys({ ...before, ...after }).filter((id) => !isDeepStrictEqual(before[id], after[id]));
-    const edit: Edit = {};
-    while (ids.length > 0) for (const id of ids.splice(this.below(ids.length), 1)) edit[id] = after[id] ?? null;
-    return { edit };
-  }
 
   populate(): void {
     // A global rule protects everything, and would hide the faults of routes if it were usual.
     for (const id of IDS) if (this.chance(id.includes('Global') ? 15 : 60)) this.#create(id);
-    this.#world['ApisixRoute/open'] = { rules: [{ hosts: this.#maybe(70, ['a.shop.test'], ['*.shop.test']) }] };
+    this.world['ApisixRoute/open'] = { rules: [{ hosts: this.maybe(70, ['a.shop.test'], ['*.shop.test']) }] };
     if (this.chance(80)) this.#createConfigs();
   }
 
   repair(): void {
-    for (const holder of [...Object.values(this.#world), ...this.#rules()]) {
+    for (const holder of [...Object.values(this.world), ...this.#rules()]) {
       holder.plugins = holder.plugins?.filter((one) => !FAULTY.includes(one));
       holder.invalid = undefined;
     }
-    for (const id of SECRET_IDS) this.#world[id] = {};
+    for (const id of SECRET_IDS) this.world[id] = {};
     this.#createConfigs();
   }
 
@@ -75,12 +50,12 @@ class Author {
     const holder = this.pick(this.#pluginHolders()) ?? {};
     const onRule = [
       () => Object.assign(rule, this.#match()),
-      () => Object.assign(rule, { paths: this.#few(PATHS) }),
+      () => Object.assign(rule, { paths: this.few(PATHS) }),
       () => Object.assign(rule, { paths: [...new Set([...(rule.paths ?? []), this.pick(PATHS)])] }),
       () => Object.assign(rule, { [this.pick(['hosts', 'methods', 'header'])]: undefined }),
       () => Object.assign(rule, { priority: this.below(3) }),
       () => Object.assign(rule, { name: `n${this.#names++}` }),
-      () => Object.assign(rule, { config: this.#maybe(70, ...CONFIGS) }),
+      () => Object.assign(rule, { config: this.maybe(70, ...CONFIGS) }),
       () => this.#swap(rule, other, ['hosts', 'paths']),
       () => this.#swap(rule, other, ['plugins', 'config']),
       () => this.#moveRule(rule),
@@ -91,13 +66,13 @@ class Author {
     const elsewhere = [
       () => this.#create(this.pick(IDS)),
       () => this.pick(this.#ofKind('ApisixRoute'))?.rules?.push(this.#rule()),
-      () => delete this.#world[this.pick(IDS)],
+      () => delete this.world[this.pick(IDS)],
       () => this.#takeOut(rule),
-      () => delete this.#world[this.pick(SECRET_IDS)],
-      () => Object.assign(this.#world, { [this.pick(SECRET_IDS)]: {} }),
+      () => delete this.world[this.pick(SECRET_IDS)],
+      () => Object.assign(this.world, { [this.pick(SECRET_IDS)]: {} }),
       () => addPlugin(holder, this.pick(this.chance(50) ? GOOD : FAULTY)),
       () => holder.plugins?.pop(),
-      () => Object.assign(certificate, { hosts: this.#few(HOSTS) }),
+      () => Object.assign(certificate, { hosts: this.few(HOSTS) }),
       () => Object.assign(certificate, { client: certificate.client ? undefined : true }),
     ];
     if (this.chance(50)) return void this.pick(elsewhere)();
@@ -109,11 +84,11 @@ class Author {
   }
 
   #ofKind(...kinds: string[]): Sketch[] {
-    return Object.entries(this.#world).flatMap(([id, one]) => (kinds.includes(id.split('/')[0] ?? '') ? one : []));
+    return Object.entries(this.world).flatMap(([id, one]) => (kinds.includes(id.split('/')[0] ?? '') ? one : []));
   }
 
   #rules(): RuleSketch[] {
-    return Object.values(this.#world).flatMap(({ rules }) => rules ?? []);
+    return Object.values(this.world).flatMap(({ rules }) => rules ?? []);
   }
 
   #pluginHolders(): Pick<Sketch, 'plugins'>[] {
@@ -122,36 +97,36 @@ class Author {
 
   #match(): RuleSketch {
     return {
-      hosts: this.chance(85) ? this.#few(HOSTS) : undefined,
-      paths: this.#few(PATHS),
-      methods: this.#maybe(25, ['GET'], ['POST'], ['GET', 'POST']),
-      header: this.#maybe(25, '1', '2'),
+      hosts: this.chance(85) ? this.few(HOSTS) : undefined,
+      paths: this.few(PATHS),
+      methods: this.maybe(25, ['GET'], ['POST'], ['GET', 'POST']),
+      header: this.maybe(25, '1', '2'),
     };
   }
 
   #access(): Pick<Sketch, 'plugins' | 'config'> {
-    const access = { config: this.#maybe(20, ...CONFIGS) };
+    const access = { config: this.maybe(20, ...CONFIGS) };
     for (const percent of [55, 15]) if (this.chance(percent)) addPlugin(access, this.pick(GOOD));
     return access;
   }
 
   #rule(): RuleSketch {
-    const rest = { priority: this.#maybe(20, 1, 2), backend: this.below(BACKENDS.length) };
+    const rest = { priority: this.maybe(20, 1, 2), backend: this.below(BACKENDS.length) };
     return { name: `n${this.#names++}`, ...this.#match(), ...this.#access(), ...rest };
   }
 
   #create(id: string): void {
     const rules = () => Array.from({ length: 1 + this.below(2) }, () => this.#rule());
-    const certificate = () => ({ hosts: this.#few(HOSTS), secret: this.pick(['cert1', 'cert2']) });
-    if (id.startsWith('ApisixRoute')) this.#world[id] = { rules: rules() };
-    else if (id.startsWith('ApisixTls')) this.#world[id] = { ...certificate(), client: this.#maybe(50, true as const) };
+    const certificate = () => ({ hosts: this.few(HOSTS), secret: this.pick(['cert1', 'cert2']) });
+    if (id.startsWith('ApisixRoute')) this.world[id] = { rules: rules() };
+    else if (id.startsWith('ApisixTls')) this.world[id] = { ...certificate(), client: this.maybe(50, true as const) };
     else if (id.startsWith('Ingress'))
-      this.#world[id] = { rules: rules(), ...this.#access(), ...(this.chance(25) && certificate()) };
-    else this.#world[id] = { plugins: [this.pick(GOOD)] };
+      this.world[id] = { rules: rules(), ...this.#access(), ...(this.chance(25) && certificate()) };
+    else this.world[id] = { plugins: [this.pick(GOOD)] };
   }
 
   #createConfigs(): void {
-    for (const id of IDS) if (id.includes('PluginConfig') && !this.#world[id]) this.#create(id);
+    for (const id of IDS) if (id.includes('PluginConfig') && !this.world[id]) this.#create(id);
   }
 
   #swap(a: any, b: any, fields: (keyof RuleSketch)[]): void {
@@ -159,29 +134,29 @@ class Author {
   }
 
   #takeOut(rule: RuleSketch): void {
-    for (const [id, sketch] of Object.entries(this.#world)) {
+    for (const [id, sketch] of Object.entries(this.world)) {
       sketch.rules = sketch.rules?.filter((one) => one !== rule);
-      if (sketch.rules?.length === 0) delete this.#world[id];
+      if (sketch.rules?.length === 0) delete this.world[id];
     }
   }
 
   #moveRule(rule: RuleSketch): void {
     this.#takeOut(rule);
     const id = this.pick(IDS.filter((one) => one.startsWith('ApisixRoute')));
-    this.#world[id] = { rules: [...(this.#world[id]?.rules ?? []), rule] };
+    this.world[id] = { rules: [...(this.world[id]?.rules ?? []), rule] };
   }
 
   /** Between a rule, its plugin config and a global rule. */
   #movePlugin(rule: RuleSketch): void {
     const config = rule.config ?? this.pick(CONFIGS);
     const ids = [`ApisixPluginConfig/${config}`, `ApisixGlobalRule/${this.pick(['g1', 'g2'])}`];
-    const from = this.pick([rule, ...ids.map((id) => this.#world[id])].filter((one) => one?.plugins?.length));
+    const from = this.pick([rule, ...ids.map((id) => this.world[id])].filter((one) => one?.plugins?.length));
     const plugin = from?.plugins?.pop();
     if (!plugin) return;
-    const to = this.pick([undefined, ...ids].filter((id) => (id ? this.#world[id] : rule) !== from));
-    if (to) this.#world[to] ??= {};
+    const to = this.pick([undefined, ...ids].filter((id) => (id ? this.world[id] : rule) !== from));
+    if (to) this.world[to] ??= {};
     if (to === ids[0]) rule.config = config;
-    addPlugin(to ? (this.#world[to] as Sketch) : rule, plugin);
+    addPlugin(to ? (this.world[to] as Sketch) : rule, plugin);
   }
 }
 
@@ -192,7 +167,7 @@ function crowd(version: number, length: number): Edit {
 }
 
 export function generate(seed: number): Scenario {
-  const author = new Author(seed);
+  const author = new Author(seed, Object.fromEntries(SECRET_IDS.map((id) => [id, {}])));
   const { below, chance, pick } = author;
   const mode = GATEWAY_MODES[seed % GATEWAY_MODES.length] as GatewayMode;
   const edit = () => author.edit(() => Array.from({ length: pick([1, 1, 1, 2, 3]) }, () => author.change()));

@@ -4,10 +4,22 @@ import { eventually } from '../cluster/eventually.ts';
 import type { Gateway, GatewayOptions } from '../cluster/gateway.ts';
 import { HTTP_PLUGINS } from '../cluster/stand-in/plugins.ts';
 import { readState } from '../model/gateway-state.ts';
-import { Judge } from './judge.ts';
+import { GatewayWorld } from './gateway-api/world.ts';
+import { APISIX_ORACLE, Judge, type Oracle } from './judge.ts';
 import { FURNITURE, manifestOf } from './manifests.ts';
 import type { Edit, Scenario, SecretAccess, Step } from './scenario.ts';
 import { Tap } from './tap.ts';
+
+/** The kinds that a scenario is written in. */
+export interface World {
+  furniture: any[];
+  oracle: Oracle;
+  manifestOf(id: string, sketch: any): any;
+  /** Tells the oracle of a Gateway's Service. */
+  expose?(service: any): void;
+}
+
+const APISIX_WORLD: World = { furniture: FURNITURE, oracle: APISIX_ORACLE, manifestOf };
 
 /** Kubernetes and an operator. */
 export interface Stage {
@@ -18,6 +30,8 @@ export interface Stage {
   /** Gives all manifests, as stored. */
   change(applied: any[], deleted: any[]): Promise<any[]>;
   start(tap: Tap, capacity: number | undefined): Promise<void>;
+  /** The Service that the operator wants for its Gateway, if it has just been written. */
+  provision?(): any;
   stop(): Promise<void>;
   setSecrets(access: SecretAccess): Promise<void>;
   /** By the operator's own account. */
@@ -36,19 +50,21 @@ const TICK_MS = 10;
 // How long a request may stay open while its rule's Secret is on its way.
 const SECRET_TICKS = 300;
 
-export function gatewayOptions({ mode, noFaultInjection }: Scenario): GatewayOptions {
+export function gatewayOptions({ mode, plane, noFaultInjection }: Scenario<unknown>): GatewayOptions {
   const plugins = HTTP_PLUGINS.filter((name) => name !== 'fault-injection');
-  return { mode, stream: true, config: noFaultInjection && { plugins } };
+  const ports = plane === 'provisioned' && { plugin_attr: { 'apisix-operator': { listener_ports: true } } };
+  return { mode, stream: true, config: { ...(noFaultInjection && { plugins }), ...ports } };
 }
 
 /** One scenario, played against an empty gateway. */
 export class Run {
-  readonly judge = new Judge();
+  judge!: Judge;
   /** What was judged. */
   readonly counts = { writes: 0, rests: 0, goodRests: 0 };
   tap!: Tap;
   /** Only a `busy` operator can have a write on its way that stems from earlier manifests. */
   #operator: 'stopped' | 'busy' | 'atRest' = 'stopped';
+  #world = APISIX_WORLD;
   #secrets: SecretAccess = 'normal';
   #capacity = { now: 0, next: 0 };
   #failure?: unknown;
@@ -59,7 +75,9 @@ export class Run {
     readonly onlooker?: Onlooker,
   ) {}
 
-  async play({ steps, reversed = false }: Scenario): Promise<void> {
+  async play({ mode, plane, steps, reversed = false }: Scenario<any>): Promise<void> {
+    if (plane) this.#world = new GatewayWorld(plane, mode === 'module');
+    this.judge = new Judge(this.#world.oracle);
     this.tap = await Tap.start(this.gateway);
     this.tap.reversed = reversed;
     this.tap.onWrite = (before, after, what) => {
@@ -71,7 +89,7 @@ export class Run {
       }
     };
     try {
-      this.judge.see(await this.stage.change(FURNITURE, []), true);
+      this.judge.see(await this.stage.change(this.#world.furniture, []), true);
       const ending: Step[] = ['startOperator', { secrets: 'normal' }, 'rest'];
       for (const step of ['startOperator', 'rest', ...steps, ...ending] as Step[]) await this.#take(step);
       const stored = await readState(this.gateway);
@@ -85,6 +103,7 @@ export class Run {
 
   async #take(step: Step): Promise<void> {
     if (step === 'rest') await this.#rest();
+    else if (step === 'provision') this.#provision();
     else if (step === 'stopOperator') await this.#stop();
     else if (step === 'startOperator') await this.#start();
     else if (step === 'emptyGateway') await this.#empty();
@@ -107,11 +126,21 @@ export class Run {
   async #edit(edit: Edit): Promise<void> {
     const all = Object.entries(edit);
     for (const part of this.stage.atomic ? [all] : all.map((one) => [one])) {
-      const applied = part.flatMap(([id, sketch]) => (sketch ? manifestOf(id, sketch) : []));
-      const deleted = part.flatMap(([id, sketch]) => (sketch ? [] : manifestOf(id, {})));
+      const applied = part.flatMap(([id, sketch]) => (sketch ? this.#world.manifestOf(id, sketch) : []));
+      const deleted = part.flatMap(([id, sketch]) => (sketch ? [] : this.#world.manifestOf(id, {})));
       this.judge.see(await this.stage.change(applied, deleted), this.#operator !== 'busy');
       this.#stir();
     }
+  }
+
+  /** Says whether the Service was written. */
+  #provision(): boolean {
+    const service = this.#operator !== 'stopped' && this.stage.provision?.();
+    if (!service) return false;
+    this.#stir();
+    const violation = this.judge.provision(this.tap.state, () => this.#world.expose?.(service));
+    this.#failure ??= violation;
+    return true;
   }
 
   async #start(): Promise<void> {
@@ -184,7 +213,9 @@ export class Run {
 
   async #rest(): Promise<void> {
     const { judge, stage } = this;
+    this.#provision();
     for await (const calm of this.#calm(1000)) {
+      if (this.#provision()) continue;
       if (this.#secrets !== 'normal') {
         // It may never call itself idle, and need not be done: it only has to close in time.
         if (calm < 10) continue;

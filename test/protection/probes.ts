@@ -2,6 +2,10 @@ import type { Request } from '../model/router.ts';
 
 export interface Probe extends Request {
   scheme: 'http' | 'https';
+  /** Of a Gateway's Service. */
+  port?: number;
+  /** That of the handshake, if it is not the host. */
+  serverName?: string;
 }
 
 /** How a request gets to a backend. */
@@ -38,6 +42,7 @@ export const PROBES: Probe[] = (['http', 'https'] as const).flatMap((scheme) =>
   ),
 );
 
-export function describeProbe({ method, scheme, host, path, headers }: Probe): string {
-  return `${method} ${scheme}://${host}${path}${headers.x ? ` (x: ${headers.x})` : ''}`;
+export function describeProbe({ method, scheme, host, port, path, headers, serverName }: Probe): string {
+  const notes = `${headers.x ? ` (x: ${headers.x})` : ''}${serverName ? ` (SNI: ${serverName})` : ''}`;
+  return `${method} ${scheme}://${host}${port ? `:${port}` : ''}${path}${notes}`;
 }

@@ -2,6 +2,8 @@ import assert from 'node:assert/strict';
 import { describe, expect, test } from 'vitest';
 import { GATEWAY_MODES } from '../cluster/gateway.ts';
 import { startStandIn } from '../cluster/stand-in/server.ts';
+import { generateGateway } from './gateway-api/generate.ts';
+import { NAMED_GATEWAY } from './gateway-api/named.ts';
 import { generate } from './generate.ts';
 import { Violation } from './judge.ts';
 import { NAMED } from './named.ts';
@@ -22,21 +24,23 @@ const SHRINK_SECONDS = setting('SHRINK_SECONDS', 20);
 // A run mostly waits for timers.
 const SIDE_BY_SIDE = 12;
 
-async function play(scenario: Scenario): Promise<Run['counts']> {
+type Generate = (seed: number) => Scenario<any>;
+
+async function play(scenario: Scenario<any>): Promise<Run['counts']> {
   const gateway = await startStandIn(gatewayOptions(scenario));
-  const run = new Run(new InProcess(), gateway);
+  const run = new Run(new InProcess(scenario), gateway);
   await run.play(scenario).finally(() => gateway.close());
   return run.counts;
 }
 
-async function explain(seed: number, failure: Error): Promise<string> {
+async function explain(draw: Generate, seed: number, failure: Error): Promise<string> {
   const failures = new Map<Scenario, Error>();
-  const failsAlike = async (scenario: Scenario) => {
+  const failsAlike = async (scenario: Scenario<any>) => {
     const error = await play(scenario).catch((error) => error);
     failures.set(scenario, error);
     return failure instanceof Violation ? error.kind === failure.kind : error instanceof Error;
   };
-  const small = await shrink(generate(seed), failsAlike, SHRINK_SECONDS * 1000);
+  const small = await shrink(draw(seed), failsAlike, SHRINK_SECONDS * 1000);
   return `SEED=${seed} RUNS=1: ${(failures.get(small) ?? failure).message}\nREPLAY='${JSON.stringify(small)}'`;
 }
 
@@ -49,15 +53,22 @@ if (process.env.REPLAY) {
         test.concurrent(name, () => play({ mode, ...scenario }));
   });
 
-  test(
-    'no write opens a protected request, none is open at rest, and good manifests are served',
-    async () => {
-      const seeds = Array.from({ length: RUNS }, (_, n) => SEED + n);
+  describe('with Gateway API', () => {
+    for (const [name, scenario] of Object.entries(NAMED_GATEWAY)) test.concurrent(name, () => play(scenario));
+  });
+
+  test.each<[string, Generate, number]>([
+    ['Apisix resources and Ingress', generate, RUNS],
+    ['Gateway API', generateGateway, setting('RUNS', 18)],
+  ])(
+    '%s: no write opens a protected request, none is open at rest, and good manifests are served',
+    async (_, draw, length) => {
+      const seeds = Array.from({ length }, (_, n) => SEED + n);
       const failures = new Map<number, Error>();
       const lane = async () => {
         for (let seed = seeds.shift(); seed !== undefined; seed = seeds.shift()) {
           try {
-            const { writes, goodRests } = await play(generate(seed));
+            const { writes, goodRests } = await play(draw(seed));
             // Each begins and ends with good manifests.
             assert(writes > 1 && goodRests > 1, 'too little was judged');
           } catch (error) {
@@ -68,7 +79,7 @@ if (process.env.REPLAY) {
       await Promise.all(Array.from({ length: SIDE_BY_SIDE }, lane));
       const sorted = [...failures].sort(([a], [b]) => a - b);
       const lines = sorted.map(([seed, { message }]) => `SEED=${seed}: ${message}`);
-      const small = sorted[0] && (await explain(...sorted[0]));
+      const small = sorted[0] && (await explain(draw, ...sorted[0]));
       expect(failures.size, `${small}\n\nAll that failed:\n${lines.join('\n')}\n`).toBe(0);
     },
     (RUNS * 10 + SHRINK_SECONDS + 60) * 1000,

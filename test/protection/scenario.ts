@@ -29,15 +29,17 @@ export interface Sketch extends Pick<RuleSketch, 'plugins' | 'config' | 'invalid
 }
 
 /** By `<Kind>/<name>`. Null deletes. */
-export type Edit = Record<string, Sketch | null>;
+export type Edit<S = Sketch> = Record<string, S | null>;
 
 export type SecretAccess = 'normal' | 'slow' | 'denied';
 
 /** The gateway takes writes only during `rest` and `writes`, so all else happens between two of them. */
-export type Step =
-  | { edit: Edit }
+export type Step<S = Sketch> =
+  | { edit: Edit<S> }
   | 'rest'
   | { writes: number }
+  /** Lets the operator write the Service of a Gateway, as a rest does too. */
+  | 'provision'
   | 'stopOperator'
   | 'startOperator'
   /** Restarts it with nothing stored. */
@@ -47,10 +49,14 @@ export type Step =
   | { secrets: SecretAccess };
 
 /** It begins with the operator running and every Secret there, and ends with a rest. */
-export interface Scenario {
+export interface Scenario<S = Sketch> {
   mode: GatewayMode;
+  /** What a Gateway is served by. Without it, the manifests are Apisix resources and Ingresses. */
+  plane?: 'provisioned' | 'proxy';
+  /** The most that a batch for the module holds, so that a small edit is split as a large one is. */
+  batch?: number;
   noFaultInjection?: true;
   /** Of writes that wait side by side, the last lands first. */
   reversed?: true;
-  steps: Step[];
+  steps: Step<S>[];
 }

@@ -19,7 +19,8 @@ function* smaller(scenario: Scenario): Generator<Scenario> {
     for (let end = steps.length; end >= size; end -= size)
       yield { ...scenario, steps: steps.toSpliced(end - size, size) };
   for (const less of withOneLess(scenario))
-    if (less.mode && less.steps?.every((step: any) => Object.keys(step).length > 0)) yield less;
+    if (less.mode && less.plane === scenario.plane && less.steps?.every((step: any) => Object.keys(step).length > 0))
+      yield less;
 }
 
 /** The smallest scenario that still fails, of those that it finds in time. */
