@@ -112,18 +112,27 @@ describe.each([
   });
 });
 
-test('a route that turns buffering off is verified in the same way', async () => {
+const UNBUFFERED = { 'proxy-buffering': { disable_proxy_buffering: true } };
+const REWRITTEN = { 'proxy-rewrite': { uri: '/other' } };
+
+test.for([
+  ['turns buffering off', 'https', UNBUFFERED],
+  ['rewrites its path', 'https', REWRITTEN],
+  ['does both', 'https', { ...UNBUFFERED, ...REWRITTEN }],
+  ['rewrites the path of a gRPC call', 'grpcs', REWRITTEN],
+  ['takes the relay', 'https', { 'operator-forward': { retry: { attempts: 0 } } }],
+] as const)('a route that %s is verified in the same way', async ([, scheme, plugins]) => {
   const { port, seen } = await startHttpsBackend(named);
-  const plugins = { 'proxy-buffering': { disable_proxy_buffering: true } };
   const checks = {
-    host: {},
+    // As long as a bundle of all public CAs may be.
+    host: { ca: root.cert.padEnd(512 * 1024) },
     uri: { names: { uris: [SPIFFE] } },
     'wrong-uri': { names: { uris: [`${SPIFFE}2`] } },
     'wrong-ca': { ca: stranger.cert },
   };
   const routes = Object.entries(checks).map(([id, check]) => {
     const tls = { verify: { server_name: hostname, ca: root.cert, ...check } };
-    const upstream = { scheme: 'https', nodes: { [`127.0.0.1:${port}`]: 1 }, tls };
+    const upstream = { scheme, nodes: { [`127.0.0.1:${port}`]: 1 }, tls };
     return { type: 'routes', id, body: { uri: `/${id}`, plugins, upstream } };
   });
   await edge.module.apply(...routes);

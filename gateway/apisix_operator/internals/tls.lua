@@ -68,6 +68,10 @@ function internals.verification_of(ctx)
     return tls and type(tls.verify) == "table" and tls.verify or nil
 end
 
+function internals.goes_to_dubbo(ctx)
+    return ctx.dubbo_proxy_enabled
+end
+
 function internals.has_listener_ports()
     local config = require("apisix.core.config_local").local_conf()
     return ((config.plugin_attr or {})["apisix-operator"] or {}).listener_ports == true

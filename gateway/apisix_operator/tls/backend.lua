@@ -34,9 +34,10 @@ local function key_pair(ctx)
     return internals.parse_key_pair(tls.client_cert or named.cert or no_cert, tls.client_key or named.key or no_key)
 end
 
--- The variable outlives ngx.exec, so it says which kind of location has set it.
-local function location_checks_names()
-    return ngx.var.operator_name_check == (ngx.req.is_internal() and "named" or "main")
+-- The variable outlives ngx.exec, so it says which kind of location has set it. ngx.req.is_internal cannot tell which
+-- kind this is, as it holds after a rewrite of the path too.
+local function location_checks_names(ctx)
+    return ngx.var.operator_name_check == (ctx.operator_in_named_location and "named" or "main")
 end
 
 local function obstacle(ctx, verify)
@@ -44,7 +45,10 @@ local function obstacle(ctx, verify)
     if not is_grpc and ctx.upstream_scheme ~= "https" then
         return "the scheme is " .. tostring(ctx.upstream_scheme)
     end
-    if verify.names and not location_checks_names() then
+    if internals.goes_to_dubbo(ctx) then
+        return "dubbo-proxy has no TLS"
+    end
+    if verify.names and not location_checks_names(ctx) then
         return "this location cannot check alternative names"
     end
     if not internals.demand_verification(backend.store_of(verify, is_grpc and verify.names), key_pair(ctx)) then
@@ -86,8 +90,13 @@ end
 local function moving_to(twin)
     return function(access)
         access()
-        local verify = internals.verification_of(ngx.ctx.api_ctx)
-        if verify and verify.names and not location_checks_names() then
+        local ctx = ngx.ctx.api_ctx
+        local verify = internals.verification_of(ctx)
+        if not (verify and verify.names) then
+            return
+        end
+        ctx.operator_in_named_location = true
+        if not location_checks_names(ctx) then
             return internals.move_to(twin)
         end
     end
