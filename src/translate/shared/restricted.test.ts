@@ -5,6 +5,7 @@ import { type Input, isGuard, Scene, sceneOf } from '../testing/scene.ts';
 
 const restricted = (...inputs: Input[]) => new Scene({ restricted: true }).apply(app('web'), app('other/db'), inputs);
 const using = (name: string, config: object) => route('app', { plugins: [{ name, config }] });
+const WEB_ID = 'apisix_svc_default_web_80';
 
 describe.each<[string, object, string]>([
   ['serverless-pre-function', {}, 'runs code'],
@@ -33,6 +34,9 @@ describe.each<[string, object, string]>([
   ['opa', { with_route: true }, 'plugin configs'],
   ['proxy-cache', { cache_key: ['a.test/'] }, 'cached responses'],
   ['traffic-split', { rules: [{ weighted_upstreams: [{ upstream: { nodes: {} } }] }] }, 'upstream of its own'],
+  ['operator-external-auth', { backends: [{ upstream_id: WEB_ID, protocol: 'http' }] }, 'upstream of its own'],
+  ['operator-mirror', { backends: [{ upstream_id: WEB_ID, ratio: 1 }] }, 'upstream of its own'],
+  ['operator-sticky-session', { backends: [{ upstream_id: WEB_ID, key: 'a' }] }, 'upstream of its own'],
   ['key-auth', { anonymous_consumer: 'other_admin' }, 'must start with "default_"'],
   ['limit-count', { group: 'shared' }, 'must start with "default_"'],
   ['forward-auth', { uri: 'http://db.other.svc.cluster.local:80/a' }, 'forward-auth uri: Service other/db'],
