@@ -8,7 +8,7 @@ import { renderForwarding } from './forwarding.ts';
 import { renderMatch } from './match.ts';
 import { renderTimeouts } from './upstream.ts';
 
-/** The module reads this label. */
+/** With this label, the module also resolves a path's `..` segments for the backend. */
 const ONLY_WEBSOCKET = { 'apisix-operator/upgrade': 'websocket' };
 
 export const unlessEmpty = (plugins: Plugins): Plugins | undefined =>

@@ -54,6 +54,36 @@ describe('an authorization service over HTTP', () => {
     expect(gotBy('web')).toEqual([]);
   });
 
+  test('is not asked about another host than the route was chosen by', async () => {
+    await deploy();
+    await rig.serve({ filters: [auth('HTTP')], backendRefs: web });
+    const as = (host: string, target = '/') => rig.who(target, { headers: { ...GOOD, host } });
+    expect(await as('open.test', 'http://app.test/')).toBe(400);
+    expect(rig.seen).toEqual([]);
+    expect([await as('app.test', 'http://app.test/'), await as('App.Test.:81')]).toEqual(['web-0', 'web-0']);
+  });
+
+  test.for([
+    ['no filter', {}],
+    ['a header', { filters: [filter('RequestHeaderModifier', { set: [{ name: 'a', value: 'b' }] })] }],
+    ['retries', { retry: {} }],
+    ['h2c', { backendRefs: [to('h2')] }],
+  ] as const)('cannot be passed by dot segments that lead to an open rule with %s', async ([, open]) => {
+    await Promise.all([deploy(), rig.deploy('h2', { http2: true })]);
+    await rig.serve(
+      { backendRefs: web, ...open },
+      { matches: under('/private'), filters: [auth('HTTP')], backendRefs: web },
+    );
+    for (const [sent, wanted] of [
+      ['/private/../a%20b?c=/../d', '/a%20b?c=/../d'],
+      ['/private/a%2F..%2f%2E%2e%2Fb', '/b'],
+      ['/private/..', '/'],
+      ['/open#/../private', '/open'],
+      ['/open/..a%2F.b?c=/../d', '/open/..a%2F.b?c=/../d'],
+    ] as const)
+      expect((await rig.ask(sent)).json.url).toBe(wanted);
+  });
+
   test('gets a body up to the limit, and by default gives all headers but those of its own body', async () => {
     await deploy();
     await rig.serve({ filters: [auth('HTTP', { forwardBody: { maxSize: 7 } })], backendRefs: web });

@@ -12,6 +12,7 @@ local NEEDS = {
     { "main", "apisix", "handle_upstream", "grpc_access_phase" },
     { "file", "apisix.cli.file", "read_yaml_conf" },
     { "ctx", "apisix.core.ctx", "register_var", "set_vars_meta" },
+    { "utils", "apisix.core.utils", "uri_safe_encode" },
     { "upstream", "apisix.upstream", "get_by_id" },
     { "ssl", "apisix.ssl", "fetch_cert", "fetch_pkey" },
     { "runtime", "resty.apisix.upstream", "set_cert_and_key" },
@@ -59,11 +60,26 @@ function internals.add_plugins(plugins)
     end
 end
 
-function internals.limit_upgrades(may_upgrade)
+-- `other_target` gives what the backend is to get in place of the usual path and query, or nil.
+function internals.limit_forwarding(may_upgrade, other_target)
     local handle = stock.main.handle_upstream
     stock.main.handle_upstream = function(ctx, route, upgrades)
-        return handle(ctx, route, upgrades and may_upgrade(route.value, ctx.var.http_upgrade))
+        local target = other_target(ctx)
+        if target then
+            ctx.var.upstream_uri = target
+        end
+        return handle(ctx, route, upgrades and may_upgrade(ctx))
     end
+end
+
+-- Whether the route is an HTTPRoute's that counts on the module. Others forward as they do on stock APISIX.
+function internals.is_strict(ctx)
+    local labels = ctx.matched_route and ctx.matched_route.value.labels
+    return labels ~= nil and labels["apisix-operator/upgrade"] ~= nil
+end
+
+function internals.normal_path()
+    return stock.utils.uri_safe_encode(ngx.var.uri)
 end
 
 function internals.route(ctx)

@@ -44,7 +44,7 @@ function questions.about(ctx, backend)
         headers = headers.only(head.headers, backend.request_headers),
         spellings = head.spellings,
     }
-    if http_auth.has_dot_segment(asked.target) then
+    if http_auth.has_dot_segment(asked.target) or not http_auth.is_same_host(asked.host, ctx.var.host) then
         return nil, 400
     end
     if backend.body_bytes then

@@ -43,4 +43,9 @@ function http_auth.has_dot_segment(target)
     return (path .. "/"):find("/%.%.[/;]") ~= nil
 end
 
+-- A request line with a whole URL chooses the route, whatever `Host` says. `routed` is in nginx's normal form.
+function http_auth.is_same_host(sent, routed)
+    return sent:lower():gsub(":%d*$", ""):gsub("%.$", "") == routed
+end
+
 return http_auth

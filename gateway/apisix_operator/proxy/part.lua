@@ -1,6 +1,7 @@
 -- What routes can ask for beyond APISIX's own plugins.
 
 local internals = require("apisix_operator.internals.proxy")
+local request = require("apisix_operator.proxy.request")
 
 local PLUGINS = {
     ["operator-external-auth"] = "apisix_operator.proxy.plugins.external_auth",
@@ -20,9 +21,8 @@ local function header_names()
 end
 
 -- After an upgrade to h2c, all further requests of the connection would reach the backend past every route.
-local function may_upgrade(route, upgrade)
-    local only = route.labels and route.labels["apisix-operator/upgrade"]
-    return not only or (upgrade ~= nil and upgrade:lower() == only)
+local function may_upgrade(ctx)
+    return not internals.is_strict(ctx) or (ctx.var.http_upgrade or ""):lower() == "websocket"
 end
 
 return {
@@ -32,7 +32,7 @@ return {
     check = internals.check,
     install = function()
         internals.add_variable("operator_header_names", header_names)
-        internals.limit_upgrades(may_upgrade)
+        internals.limit_forwarding(may_upgrade, request.resolved_target)
         -- With etcd, a gateway that lost the module would go on serving its routes without their plugins.
         if require("apisix_operator.delivery.part").is_on() and ngx.shared["operator-proxy"] then
             internals.add_plugins(PLUGINS)

@@ -1,10 +1,11 @@
 -- The client's request as nginx would send it to the backend, in a form that outlives it.
 
 local headers = require("apisix_operator.proxy.headers")
+local internals = require("apisix_operator.internals.proxy")
 
 local request = {}
 
-function request.target(ctx)
+local function target_as_sent(ctx)
     local rewritten = ctx.var.upstream_uri
     if rewritten and rewritten ~= "" then
         return rewritten
@@ -15,6 +16,22 @@ function request.target(ctx)
         return sent
     end
     return sent:match("^[^?#]*") .. ngx.var.is_args .. (query or "")
+end
+
+-- The route was chosen with dot segments resolved. A backend that leaves them would take "/private/../a" for a path
+-- under "/private", which another route may protect. Nil if the target can go as it is.
+function request.resolved_target(ctx)
+    local sent = ngx.var.request_uri:match("^[^?]*")
+    if not ngx.re.find(sent, [[(/|%2f)(\.|%2e){2}(/|%2f|#|$)]], "joi") or not internals.is_strict(ctx) then
+        return nil
+    end
+    local path, query = target_as_sent(ctx):match("^([^?]*)(.*)")
+    -- Any other path is a plugin's own.
+    return path:match("^[^#]*") == sent:match("^[^#]*") and internals.normal_path() .. query or nil
+end
+
+function request.target(ctx)
+    return request.resolved_target(ctx) or target_as_sent(ctx)
 end
 
 function request.head(ctx)

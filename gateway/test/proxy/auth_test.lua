@@ -48,6 +48,14 @@ test("a consent over HTTP removes the listed headers before it sets them", funct
     equal(http_auth.verdict(204, {}, "").allowed, nil)
 end)
 
+test("a Host may differ from the routed one in case, port and a last dot alone", function()
+    equal(http_auth.is_same_host("A.test.:80", "a.test"), true)
+    equal(http_auth.is_same_host("[::1]:80", "[::1]"), true)
+    equal(http_auth.is_same_host("[::1]", "[::1]"), true)
+    equal(http_auth.is_same_host("b.test", "a.test"), false)
+    equal(http_auth.is_same_host("a.test:1@b.test", "a.test"), false)
+end)
+
 test("a segment of two dots is found in any spelling, and only in the path", function()
     for _, target in ipairs({ "/a/..", "/a/%2E%2e/b", "/a%2F..%2fb?c", "/a/..;/b", "/a\\..\\b" }) do
         equal({ target, http_auth.has_dot_segment(target) }, { target, true })

@@ -1,4 +1,5 @@
 import type { RouteRule } from '../../../api/gateway-api/http-route.ts';
+import { parseSeconds } from '../../../lib/duration.ts';
 import type { Backend } from '../../../model/route.ts';
 import type { Scope } from '../../shared/scope.ts';
 import { backendOf, resolveBackendRef } from '../backend-ref.ts';
@@ -20,14 +21,30 @@ const LONGEST_CYCLE = 1000;
 const gcd = (a: number, b: number): number => (b === 0 ? a : gcd(b, a % b));
 export const totalWeight = (all: { weight: number }[]): number => all.reduce((sum, { weight }) => sum + weight, 0);
 
-function offersWebSocket(scope: Scope, upstream: string): boolean {
+const WEBSOCKET = /^kubernetes\.io\/wss?$/i;
+const GRPC = /^grpcs?$/i;
+
+function offers(scope: Scope, upstream: string, protocol: RegExp): boolean {
   const { namespace, name, port } = backendOf(scope, upstream).ref;
   const ports = scope.lookup.get('Service', namespace, name)?.ports ?? [];
-  return ports.some((one) => String(one.port) === port && /^kubernetes\.io\/wss?$/.test(one.appProtocol ?? ''));
+  return ports.some((one) => String(one.port) === port && protocol.test(one.appProtocol ?? ''));
+}
+
+/** Both sides of such a call talk at once, so it cannot be repeated, or timed as a whole. */
+function warnOfStreams(scope: Scope, { retry, timeouts = {} }: RouteRule, lanes: Lane[]): void {
+  const isTimed = Object.values(timeouts).some((duration) => parseSeconds(duration));
+  if (!retry && !isTimed) return;
+  const upstreams = lanes.flatMap(({ backends }) => backends.map(({ upstream }) => upstream));
+  for (const [calls, protocol] of Object.entries({ WebSocket: WEBSOCKET, gRPC: GRPC })) {
+    if (!upstreams.some((upstream) => offers(scope, upstream, protocol))) continue;
+    if (retry) scope.at('retry').warn(`does nothing for ${calls} calls; have their clients retry`);
+    if (isTimed) scope.at('timeouts').warn(`limit only each silence of a ${calls} call, and not the whole of it`);
+  }
 }
 
 /** The lane that refuses comes first, so that the last, which takes what the others leave, serves if any does. */
-export function lanesOf(scope: Scope, { filters, backendRefs }: RouteRule, protocol: 'HTTP' | 'GRPC'): Lane[] {
+export function lanesOf(scope: Scope, rule: RouteRule, protocol: 'HTTP' | 'GRPC'): Lane[] {
+  const { filters, backendRefs } = rule;
   const common = applyFilters(scope.at('filters'), filters, NO_EFFECTS, protocol);
   const refused: Lane = {
     effects: { ...NO_EFFECTS, responseHeaders: common.responseHeaders },
@@ -49,7 +66,7 @@ export function lanesOf(scope: Scope, { filters, backendRefs }: RouteRule, proto
     lanes.set(key, lane);
     lane.weight += ref.weight;
     lane.http2 ||= backendOf(scope, upstream).http2;
-    lane.websocket ||= offersWebSocket(scope, upstream);
+    lane.websocket ||= offers(scope, upstream, WEBSOCKET);
     // APISIX keeps only the last weight of an upstream that is named twice.
     const twin = lane.backends.find((backend) => backend.upstream === upstream);
     if (twin) twin.weight += ref.weight;
@@ -62,6 +79,7 @@ export function lanesOf(scope: Scope, { filters, backendRefs }: RouteRule, proto
     scope.warn('mirrors no request that it redirects; remove one of the filters');
   if (common.redirect && !common.unresolved) return [{ effects: common, backends: [], weight: 1 }];
   const serving = [...lanes.values()];
+  warnOfStreams(scope, rule, serving);
   if (totalWeight(serving) === 0) return [{ ...refused, weight: 1 }];
   return refused.weight > 0 ? [refused, ...serving] : serving;
 }

@@ -98,6 +98,19 @@ test('a route that is not accepted for an unknown field takes no request', async
   expect(scene.list('routes')).toEqual([]);
 });
 
+test.for([
+  ['grpc', { retry: {} }, 'retry'],
+  ['grpcs', { timeouts: { request: '1s' } }, 'timeouts'],
+  ['kubernetes.io/ws', { retry: {}, timeouts: { backendRequest: '1s' } }, 'retry timeouts'],
+  ['kubernetes.io/ws', { timeouts: { request: '0s' } }, ''],
+  ['kubernetes.io/h2c', { retry: {} }, ''],
+] as const)('a backend with %s and %j gets warnings for "%s"', async ([appProtocol, rule, fields]) => {
+  const service = resource('Service', 'one', { ports: [{ port: 80, appProtocol }] });
+  const scene = await sceneWith(service, route('app', [{ ...rule, backendRefs: to('one') }]));
+  const warned = scene.problems().flatMap((problem) => /rules\[0\]\.(retry|timeouts):/.exec(problem)?.[1] ?? []);
+  expect(warned.join(' ')).toBe(fields);
+});
+
 test('no junk in a rule opens what its authorizer protects', async () => {
   const rule = {
     name: 'private',
