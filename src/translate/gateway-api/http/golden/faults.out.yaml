@@ -69,7 +69,7 @@ problems:
     - "Warning spec.rules[1]: repeats an earlier match, which takes all of its requests; change or remove one"
     - "UnsupportedValue spec.rules[2].matches[0].path.value: is not a regular expression; check its brackets and repeats"
     - "UnsupportedValue spec.rules[3].matches[0].path.value: has \"\\\\1\", which is not understood; use RE2's syntax"
-    - "InvalidKind spec.rules[4].filters[0].extensionRef.kind: Other is not a kind of filter that is served; remove the filter"
+    - "InvalidKind spec.rules[4].filters[0].extensionRef.kind: must be PluginConfig, of the group apisix.apache.org"
     - "UnsupportedValue spec.rules[5].matches: must all be of the type PathPrefix, for ReplacePrefixMatch"
     - "IncompatibleFilters spec.rules[6].backendRefs[0].filters[0]: edits of request headers must all come before, or all after, ExternalAuth; move this filter"
     - "InvalidSpec spec.rules[7].filters[0].type: must be one of RequestHeaderModifier, ResponseHeaderModifier, RequestMirror, ExtensionRef, RequestRedirect, URLRewrite, CORS, ExternalAuth"
