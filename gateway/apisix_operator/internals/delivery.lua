@@ -1,5 +1,7 @@
 -- All that delivery uses of APISIX's private interfaces.
 
+local other_release = require("apisix_operator.internals.release")
+
 local _M = {}
 
 local DICT = "standalone-config"
@@ -30,6 +32,10 @@ function _M.applies()
 end
 
 function _M.check()
+    local unknown = other_release()
+    if unknown then
+        return unknown
+    end
     local core = require("apisix.core")
     for module, names in pairs(FUNCTIONS) do
         for _, name in ipairs(names) do
@@ -40,8 +46,6 @@ function _M.check()
     end
     if core.config ~= require(PROVIDER) then
         return "the configuration provider is not " .. PROVIDER
-    elseif core.config_util.fire_all_clean_handlers then
-        return "objects have clean handlers, as before APISIX 3.18"
     elseif _M.sections().routes ~= "routes_conf_version" then
         return VALIDATOR .. " names its sections differently"
     elseif not ngx.shared[DICT] then

@@ -1,9 +1,9 @@
 -- All that the lookup part uses of APISIX's private interfaces.
 
+local other_release = require("apisix_operator.internals.release")
+
 local internals = {}
 
--- The indexes repeat this release's rules of matching, which no list of functions can vouch for.
-local RELEASE = "3.18."
 local IS_HTTP = ngx.config.subsystem == "http"
 local INIT_WORKER = IS_HTTP and "http_init_worker" or "stream_init_worker"
 
@@ -41,9 +41,9 @@ local function load(need)
 end
 
 function internals.check()
-    local version = require("apisix.core.version").VERSION
-    if version:sub(1, #RELEASE) ~= RELEASE then
-        return "it is written for APISIX " .. RELEASE .. "x, and this is " .. version
+    local unknown = other_release()
+    if unknown then
+        return unknown
     end
     for _, need in ipairs(NEEDS) do
         local lack = (not need.only or need.only == ngx.config.subsystem) and load(need)

@@ -1,9 +1,8 @@
 -- All that the proxy part uses of APISIX's private interfaces.
 
-local internals = {}
+local other_release = require("apisix_operator.internals.release")
 
--- The fields of a request's context that are used below cannot be checked one by one.
-local RELEASE = "3.18."
+local internals = {}
 
 local stock = {}
 
@@ -21,9 +20,9 @@ local NEEDS = {
 }
 
 function internals.check()
-    local version = require("apisix.core.version").VERSION
-    if version:sub(1, #RELEASE) ~= RELEASE then
-        return "it is written for APISIX " .. RELEASE .. "x, and this is " .. version
+    local unknown = other_release()
+    if unknown then
+        return unknown
     end
     for _, need in ipairs(NEEDS) do
         local module = require(need[2])

@@ -1,11 +1,10 @@
 -- All that the tls part uses of APISIX's private interfaces. What it uses of OpenSSL is in tls/openssl.lua.
 
 local ffi = require("ffi")
+local other_release = require("apisix_operator.internals.release")
 
 local internals = {}
 
--- The part relies on when these functions are called, which no list of them can vouch for.
-local RELEASE = "3.18."
 local IS_HTTP = ngx.config.subsystem == "http"
 
 local stock = {}
@@ -26,9 +25,9 @@ local NEEDS = {
 }
 
 function internals.check()
-    local version = require("apisix.core.version").VERSION
-    if version:sub(1, #RELEASE) ~= RELEASE then
-        return "it is written for APISIX " .. RELEASE .. "x, and this is " .. version
+    local unknown = other_release()
+    if unknown then
+        return unknown
     end
     for _, need in ipairs(NEEDS) do
         local module = (IS_HTTP or not need.http_only) and require(need[2])
