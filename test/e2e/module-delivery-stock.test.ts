@@ -113,6 +113,27 @@ describe('the stock protocol', () => {
   });
 });
 
+describe('a fill that deltas have left half done', () => {
+  const gateway = useModuleGateway();
+
+  test('is finished by a stock push, but not by one of endpoints alone', async () => {
+    const upstream = { type: 'upstreams', id: 'u', body: { nodes: [] } };
+    await gateway.apply(upstream, saying('a', 'a'));
+    async function isFilledBy(section: string, entries: object[]) {
+      const { json } = await gateway.apisix.admin.call('GET', 'configs');
+      const version = `${section}_conf_version`;
+      const { status } = await gateway.push({ ...json, [section]: entries, [version]: json[version] + 1 }, section);
+      expect(status).toBe(202);
+      return (await gateway.call('HEAD')).headers['x-filled'];
+    }
+    expect(await isFilledBy('upstreams', [entry(upstream, { retries: 1 })])).toBe('false');
+    expect(await gateway.readiness()).toBe(503);
+    expect(await isFilledBy('routes', [entry(saying('a', 'a')), entry(saying('b', 'b'))])).toBe('true');
+    expect(await isFilledBy('upstreams', [entry(upstream)])).toBe('true');
+    await eventually(async () => (await gateway.readiness()) === 200);
+  });
+});
+
 describeWithRelease('the client of the last release', () => {
   const gateway = useModuleGateway();
 
@@ -164,11 +185,24 @@ describe('loading the module', () => {
   const push = ({ admin }: Apisix) =>
     admin.call('PUT', 'configs', { routes: [entry(saying('a', 'a'))] }, { 'x-digest': 'stock' });
 
-  test('into an APISIX that it does not recognise leaves stock delivery', async (context) => {
+  test.for([
+    {
+      name: 'another release',
+      lua: 'require("apisix.core.version").VERSION = "3.19.0"',
+      off: { delivery: 'and this is 3.19.0', lookup: 'and this is 3.19.0', proxy: 'and this is 3.19.0' },
+    },
+    {
+      name: 'one that lacks a function',
+      lua: 'require("apisix").http_control = nil',
+      off: { delivery: 'apisix has no function http_control' },
+    },
+  ])('into $name says so, and leaves stock delivery', async ({ lua, off }, context) => {
     needsApisix(context);
-    const change = 'require("apisix"); require("apisix.core").config_util.fire_all_clean_handlers = print';
-    const apisix = await startOwn({ config: loadingAfter('changed', change).config });
-    expect(apisix.log()).toContain('apisix-operator: delivery stays off: objects have clean handlers');
+    const apisix = await startOwn({ config: loadingAfter('changed', lua).config });
+    const said = [...apisix.log().matchAll(/apisix-operator: (\w+) stays off: (.*)/g)];
+    expect(Object.fromEntries(said.map(([, part, why]) => [part, why]))).toEqual(
+      Object.fromEntries(Object.entries(off).map(([part, why]) => [part, expect.stringContaining(why)])),
+    );
     const { status, headers } = await push(apisix);
     expect([status, headers['x-module-protocol']]).toEqual([202, undefined]);
     await eventually(async () => (await requestThrough(apisix, '/a')).text === 'a');

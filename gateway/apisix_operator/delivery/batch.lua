@@ -102,6 +102,10 @@ function Batch:commit()
     end
     store:log(sequence, touched)
     store:set_state(self.state)
+    -- A worker's stream side can call it ready before its http side has the batch, so no request may miss this one.
+    if self.state.filled and not self.follower.state.filled then
+        store:set_due(sequence)
+    end
     store:set_head(sequence)
     free(self, self.ended)
 end

@@ -24,6 +24,16 @@ local function is_yaml(media_type)
     return tostring(media_type):find("^application/yaml") ~= nil
 end
 
+-- A stock writer sends endpoints ahead of the rest. That does not finish a fill which deltas have left half done.
+local function is_filled_by(versions, before)
+    for section, version in pairs(versions) do
+        if section ~= "upstreams" and version ~= (before.versions[section] or 0) then
+            return true
+        end
+    end
+    return before.filled or before.sequence == 0
+end
+
 -- A batch that is ready to commit; or nil, a status and a body.
 local function stage(view, members, digest, fault_in, pace)
     local changes, versions = document.changes(members, view, fault_in, pace)
@@ -37,7 +47,8 @@ local function stage(view, members, digest, fault_in, pace)
         batch:abandon()
         return nil, 500, { NO_MEMORY }
     end
-    batch.state.versions, batch.state.digest, batch.state.filled = versions, digest, true
+    batch.state.versions, batch.state.digest = versions, digest
+    batch.state.filled = is_filled_by(versions, view.state)
     return batch
 end
 

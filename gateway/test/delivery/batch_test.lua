@@ -1,3 +1,4 @@
+local Batch = require("apisix_operator.delivery.batch")
 local World = require("delivery.world")
 
 local function fill(world, body)
@@ -40,6 +41,21 @@ test("a writer that dies at any point leaves all of its batch or none, and the n
         end
     end
     assert(outcomes[before] > 3 and outcomes[after] > 1)
+end)
+
+test("the batch that fills a store is due as soon as a worker can see it, and no other is", function()
+    local world = World.new()
+    local function commit(id, filled)
+        world.writer:catch_up()
+        local batch = Batch.new(world.store, world.writer, function() end)
+        batch:stage({ { section = "routes", id = id, fields = "", body = "1" } })
+        batch.state.filled = filled
+        batch:commit()
+        return { head = world.store:head(), due = world.store:due() }
+    end
+    equal(commit("a", false), { head = 1, due = 0 })
+    equal(commit("b", true), { head = 2, due = 2 })
+    equal(commit("c", true), { head = 3, due = 2 })
 end)
 
 test("a full store refuses growth, but for what may use the reserve", function()
