@@ -121,6 +121,7 @@ gateway:
   shutdown: {delaySeconds: 10, timeoutSeconds: 45}
   # Laid over the chart's config.yaml for APISIX: maps merge, and lists replace.
   config: {}
+  # Each worker holds every route. For 50,000 routes and two workers, raise the memory to 1Gi.
   resources:
     requests: {cpu: 100m, memory: 256Mi}
   env: []

@@ -5,6 +5,7 @@ import { parse } from 'yaml';
 import { CUSTOM_KINDS } from '../../src/api/kinds.ts';
 import { RUN_SETTINGS } from '../../src/cli/run-settings.ts';
 import { flagOf } from '../../src/cli/settings.ts';
+import { moduleSettings } from '../../src/gateway-module/settings.ts';
 import { run } from '../cluster/run.ts';
 import { makeScratch } from '../cluster/scratch.ts';
 import { toolPath } from '../cluster/tools.ts';
@@ -100,6 +101,25 @@ test('values that the last release did not have may be absent, as after --reuse-
   const absent = { publicPorts: null, trustedProxies: null, proxyProtocol: null, balancerEndsTls: null };
   const objects = await render({ gateway: { ...absent, service: { externalTrafficPolicy: null } } });
   expect(named(objects, 'ConfigMap', '-gateway')).toEqual(named(await render({}), 'ConfigMap', '-gateway'));
+});
+
+const MODULE = moduleSettings('/run/apisix/module').apisix;
+const OWN_LUA = { extra_lua_path: '/opt/?.lua', lua_module_hook: 'mine' };
+const BOTH_PATHS = `${MODULE.extra_lua_path};/opt/?.lua`;
+
+test.each([
+  [{}, MODULE],
+  [{ config: { apisix: { extra_lua_path: '/opt/?.lua' } } }, { ...MODULE, extra_lua_path: BOTH_PATHS }],
+  [{ config: { apisix: OWN_LUA } }, { ...OWN_LUA, extra_lua_path: BOTH_PATHS }],
+  [{ module: false }, {}],
+  [{ module: false, config: { apisix: OWN_LUA } }, OWN_LUA],
+])('a gateway with %j loads %j', async (gateway, expected) => {
+  const objects = await render({ gateway });
+  const { extra_lua_path, lua_module_hook } = parse(named(objects, 'ConfigMap', '-gateway').data['config.yaml']).apisix;
+  expect({ extra_lua_path, lua_module_hook }).toEqual(expected);
+  const isMounted = podOf(objects, '-gateway').spec.volumes.some(({ name }: any) => name === 'operator-module');
+  const isOn = !('module' in gateway);
+  expect([isMounted, Boolean(named(objects, 'ConfigMap', '-gateway-module'))]).toEqual([isOn, isOn]);
 });
 
 test("a workload's own values reach its pods", async () => {
