@@ -9,6 +9,8 @@ import type { Port } from './ports.ts';
 
 const USUAL_PORTS: Record<string, number> = { http: 80, https: 443 };
 const DEFAULT_BACKOFF = 0.025;
+/** Tries go on after the client has left, so without a bound one request could keep a worker busy for good. */
+export const MOST_ATTEMPTS = 20;
 const LONGEST_CONNECT = 60;
 
 export const secondsOf = (duration: string | undefined): number | undefined =>
@@ -44,7 +46,7 @@ function timingOf({ timeouts, retry }: RouteRule): Handling {
     timeouts: isLimited ? { connect: Math.min(wait, LONGEST_CONNECT), send: wait, read: wait } : undefined,
     deadlines: request || attempt ? { request, attempt } : undefined,
     retry: retry && {
-      attempts: retry.attempts,
+      attempts: Math.min(retry.attempts, MOST_ATTEMPTS),
       statuses: retry.codes,
       backoff: secondsOf(retry.backoff) ?? DEFAULT_BACKOFF,
     },

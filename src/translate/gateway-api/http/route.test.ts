@@ -98,6 +98,13 @@ test('a route that is not accepted for an unknown field takes no request', async
   expect(scene.list('routes')).toEqual([]);
 });
 
+test('retries are bounded, and the route says so', async () => {
+  const service = resource('Service', 'one', { ports: [{ port: 80 }] });
+  const scene = await sceneWith(service, route('app', [{ retry: { attempts: 1e6 }, backendRefs: to('one') }]));
+  expect(scene.problems().join()).toContain('retry.attempts: counts as 20');
+  expect(JSON.stringify(scene.list('routes'))).toContain('"attempts":20,');
+});
+
 test.for([
   ['grpc', { retry: {} }, 'retry'],
   ['grpcs', { timeouts: { request: '1s' } }, 'timeouts'],

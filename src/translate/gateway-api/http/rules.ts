@@ -11,7 +11,7 @@ import { attachRoute } from '../attachment.ts';
 import type { RuleMatch } from './conditions.ts';
 import { checkExtensions } from './extension.ts';
 import { NO_EFFECTS } from './filters.ts';
-import { handlingOf } from './handling.ts';
+import { handlingOf, MOST_ATTEMPTS } from './handling.ts';
 import { lanesOf } from './lanes.ts';
 import { type Port, portsOf } from './ports.ts';
 import { readSession } from './session.ts';
@@ -56,6 +56,8 @@ function readRule(scope: Scope, input: unknown, part: string, dialect: Dialect):
   const policy = routePolicyOf(scope, asText(asObject(input).name));
   const rule = scope.parse(dialect.rule, input);
   if (rule) {
+    if ((rule.retry?.attempts ?? 0) > MOST_ATTEMPTS)
+      scope.at('retry', 'attempts').warn(`counts as ${MOST_ATTEMPTS}, which is the most; lower it`);
     const lanes = lanesOf(scope, rule, dialect.protocol);
     for (const { effects } of lanes) checkExtensions(scope.at('filters'), effects);
     const replacesPrefix = lanes.some(({ effects }) => effects.path?.type === 'ReplacePrefixMatch');
