@@ -54,7 +54,7 @@ export function withSettings<T extends SettingsTable, F>(
 
 /** A switch may be followed by true or false, and so would take an operand that follows it for its value. */
 function spareOperands(command: Command): void {
-  const switches = command.options.filter(({ optional }) => optional).map(({ long }) => long);
+  const switches = command.options.filter(({ optional, required }) => optional && !required).map(({ long }) => long);
   const isValue = (arg?: string): boolean => onOff.safeParse(arg).success;
   const parse = command.parseOptions.bind(command);
   command.parseOptions = (args) =>

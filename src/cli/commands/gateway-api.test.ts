@@ -93,6 +93,11 @@ describe('explain', () => {
     );
   });
 
+  test('takes the name of a Gateway as a word of its own', async () => {
+    const { code, stdout } = await cli(['explain', 'http://any.test/admin', '--gateway', 'side'], TWO);
+    expect([code, stdout]).toEqual([0, expect.stringContaining('HTTPRoute default/admin')]);
+  });
+
   test('judges regular expressions, and the names of headers as they are sent', async () => {
     const pattern = (value: string) => ({ type: 'RegularExpression', value });
     const matches = [{ path: pattern('/v[0-9]/.+'), headers: [{ name: 'X-Tier', ...pattern('gold|silver') }] }];
