@@ -18,7 +18,13 @@ const GROUP_VERSIONS: Record<string, string[]> = {
     'ApisixGlobalRule',
     'ApisixClusterConfig',
   ],
-  'apisix.apache.org/v1alpha1': ['ApisixConsumerGroup', 'ApisixProto', 'ApisixModel', 'ApisixGatewayParameters'],
+  'apisix.apache.org/v1alpha1': [
+    'ApisixConsumerGroup',
+    'Consumer',
+    'ApisixProto',
+    'ApisixModel',
+    'ApisixGatewayParameters',
+  ],
   'gateway.networking.k8s.io/v1': [
     'GatewayClass',
     'Gateway',
