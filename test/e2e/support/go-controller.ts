@@ -1,4 +1,5 @@
 // What Apache's Go controller leaves behind: its CRDs, and its objects in a gateway.
+import { createHash } from 'node:crypto';
 import { crc32 } from 'node:zlib';
 import type { Certificate } from '../../cluster/certificates.ts';
 import type { Gateway } from '../../cluster/gateway.ts';
@@ -66,6 +67,28 @@ export class GoController {
         ? { name: `ing_default_${name}_${idOf(host + path)}`, host, uris }
         : { name: `default_${name}_0-${index}`, hosts: [host], uris };
     this.httpRoute('Ingress', name, `0-${index}`, match, [service], {});
+  }
+
+  /** One rule of an HTTPRoute in 2.x, with a path prefix. Its priority starts with the length of its host. */
+  gatewayRule(name: string, index: number, path: string, fields: any = {}): void {
+    const host = `${name}.test`;
+    const priority = host.length * (2 ** 31 + 2 ** 23) + (16 - index) * 2 ** 7;
+    const match = { name: `default_${name}_${index}-0`, hosts: [host], uris: [path, `${path}/*`], priority };
+    this.httpRoute('HTTPRoute', name, String(index), match, ['web'], fields);
+  }
+
+  /** A Consumer of 2.x, with a key-auth credential for each name. */
+  gatewayConsumer(name: string, keys: Record<string, string>): void {
+    const username = `default_${name}`;
+    this.add('consumers', { username, labels: this.labels('Consumer', name) });
+    for (const [credential, key] of Object.entries(keys)) {
+      const id = createHash('sha1').update(`${username}.${credential}`).digest('hex');
+      this.add('credentials', {
+        id: `${username}/credentials/${id}`,
+        name: credential,
+        plugins: { 'key-auth': { key } },
+      });
+    }
   }
 
   streamRoute(name: string, server_port: number): void {
@@ -163,6 +186,9 @@ export async function seed({ mode, admin }: Gateway, ...sets: Objects[]): Promis
     mode !== 'etcd'
       ? [['configs', Object.fromEntries(byType)]]
       : byType.flatMap(([type, all]) => all.map((one): [string, object] => [`${type}/${one.id ?? one.username}`, one]));
+  const credentials = sets.flatMap((set) => set.credentials ?? []);
+  if (mode !== 'etcd' && credentials.length > 0) throw new Error('Credentials are seeded only in etcd mode.');
+  for (const { id, ...body } of credentials) writes.push([`consumers/${id}`, body]);
   for (const [path, body] of writes) {
     const { status, text } = await admin.call('PUT', path, body, { 'x-digest': 'seed' });
     if (status >= 300) throw new Error(`Seeding ${path}: ${status} ${text}`);
