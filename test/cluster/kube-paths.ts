@@ -21,6 +21,11 @@ const GROUP_VERSIONS: Record<string, string[]> = {
   'apisix.apache.org/v1alpha1': [
     'ApisixConsumerGroup',
     'Consumer',
+    'GatewayProxy',
+    'PluginConfig',
+    'BackendTrafficPolicy',
+    'HTTPRoutePolicy',
+    'L4RoutePolicy',
     'ApisixProto',
     'ApisixModel',
     'ApisixGatewayParameters',
