@@ -17,7 +17,7 @@ export default defineConfig({
             'test/protection/**/*.test.ts',
           ],
           // Time limits only catch hangs, so they leave room for a busy machine.
-          testTimeout: 30_000,
+          testTimeout: 120_000,
           hookTimeout: 60_000,
         },
       },

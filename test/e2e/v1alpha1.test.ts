@@ -10,7 +10,6 @@ import { underTraffic } from './support/steady-traffic.ts';
 const world = useGatewayWorld({ channel: 'standard', gateway: { mode: 'etcd', stream: true }, operator: false });
 const GROUP = 'apisix.apache.org';
 const CONTROLLER = `${GROUP}/apisix-ingress-controller`;
-const STREAM_PORT = 9100;
 // Built while the cluster starts, and not under the first test's traffic.
 const built = operatorBundle();
 
@@ -81,7 +80,7 @@ beforeAll(async () => {
     gatewayClass('theirs', { controllerName: CONTROLLER }),
     secret('admin', { key: world.gateway.adminKey }),
     proxy(),
-    gateway('edge', [HTTP_LISTENER, { name: 'tcp', port: STREAM_PORT, protocol: 'TCP' }], {
+    gateway('edge', [HTTP_LISTENER, { name: 'tcp', port: world.gateway.ports.tcp, protocol: 'TCP' }], {
       gatewayClassName: 'theirs',
       infrastructure: { parametersRef: { group: GROUP, kind: 'GatewayProxy', name: 'own' } },
     }),
@@ -151,7 +150,7 @@ test('policies act on routes and backends, and say so', async (context) => {
   needsApisix(context);
   await expect.poll(async () => (await world.request('http://beta.test/?n=3')).text).toContain('inner.test');
   await world.answers(404, 'http://beta.test/?n=2');
-  const echo = () => tcpExchange(world.gateway.address, STREAM_PORT, 'hi').catch(() => '');
+  const echo = () => tcpExchange(world.gateway.address, world.gateway.ports.tcp, 'hi').catch(() => '');
   await expect.poll(echo).toContain('hi');
   for (const [config, isOpen] of [
     ['not a map', false],

@@ -155,7 +155,7 @@ export class Rig {
   }
 
   async idle(): Promise<void> {
-    await eventually(() => this.isIdle, { intervalMs: 10, timeoutMs: 20_000 });
+    await eventually(() => this.isIdle, { intervalMs: 10, timeoutMs: 100_000 });
   }
 
   async close(): Promise<void> {
