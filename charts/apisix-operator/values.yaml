@@ -58,7 +58,7 @@ operator:
   # More settings of `apisix-operator run`, named like its flags: {restricted: true, resync-interval: 5m}
   settings: {}
   resources:
-    requests: {cpu: 50m, memory: 128Mi}
+    requests: {cpu: 50m, memory: 192Mi}
   # Each workload takes these. Without constraints of your own, replicas prefer different nodes.
   env: []
   podLabels: {}
