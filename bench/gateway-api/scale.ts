@@ -86,10 +86,12 @@ async function oneGateway(seconds: number): Promise<Row[]> {
   console.error('Measuring one Gateway.');
   const [world, workload] = [await startWorld(), await Workload.make(ROUTES, HTTP_ROUTES)];
   try {
+    await world.operator.stop('SIGTERM');
     await restore(
       world.cluster,
       workload.all.filter(({ kind }) => kind !== 'HTTPRoute'),
     );
+    await world.operator.start();
     const site = await openSite(world, workload);
     return [...(await attach(world, site)), await flip(world, site, seconds)];
   } finally {
@@ -97,13 +99,15 @@ async function oneGateway(seconds: number): Promise<Row[]> {
   }
 }
 
-async function manyGateways(): Promise<Row> {
+export async function manyGateways(): Promise<Row> {
   console.error(`Measuring ${GATEWAYS} Gateways.`);
   const world = await startWorld(true);
   try {
     const workload = await Workload.make(GATEWAYS * ROUTES_EACH, { ...HTTP_ROUTES, gateways: GATEWAYS });
+    await world.operator.stop('SIGTERM');
     for (const index of count(GATEWAYS)) await world.api.create(openToAll(gatewayName(index)));
     await restore(world.cluster, workload.all);
+    await world.operator.start();
     const isServing = (gateway: any) =>
       attachedTo(gateway) === ROUTES_EACH && gateway.status.conditions.every(({ status }: any) => status === 'True');
     await eventually(async () => (await world.api.list('Gateway')).every(isServing), PATIENT);

@@ -28,7 +28,8 @@ function put(object: any, status: unknown): object {
 
 /**
  * Puts a workload straight into the cluster's etcd, statuses and all, as a restored backup would. Through the API server,
- * 50,000 routes take minutes, and none of that is measured here.
+ * 50,000 routes take minutes, and none of that is measured here. Objects then share versions, which a watch
+ * cannot resume between, so start the operator afterwards.
  */
 export async function restore({ api, etcd }: ControlPlane, all: any[], routeStatus?: object): Promise<void> {
   await createNamespaces(api);
