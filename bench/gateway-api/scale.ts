@@ -99,7 +99,7 @@ async function oneGateway(seconds: number): Promise<Row[]> {
   }
 }
 
-export async function manyGateways(): Promise<Row> {
+async function manyGateways(): Promise<Row> {
   console.error(`Measuring ${GATEWAYS} Gateways.`);
   const world = await startWorld(true);
   try {

@@ -1,26 +1,20 @@
 // Sends requests at a steady rate, and prints how long each took. It has a process of its own, so that the
 // benchmark's other work is not taken for the gateway's.
 import { Agent, request } from 'node:http';
-import { Agent as SecureAgent, request as secureRequest } from 'node:https';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { createSecureContext } from 'node:tls';
 import type { Load } from './load.ts';
 
 const PER_SECOND = 100;
 const WARM_UP = 200;
 
-const { address, port, host, path, headers, handshakes, seconds }: Load = JSON.parse(process.argv[2] ?? '');
+const { address, port, host, path, headers, seconds }: Load = JSON.parse(process.argv[2] ?? '');
 // Several connections, used in turn, reach every worker.
 const agents = Array.from({ length: 8 }, () => new Agent({ keepAlive: true }));
-// With one context for all connections, or making and collecting them would take longer than the gateway does.
-const handshaker = new SecureAgent({ secureContext: createSecureContext(), maxCachedSessions: 0 });
 const common = { host: address, port, path, headers: { ...headers, host } };
 
 function timeRequest(index: number): Promise<number> {
   const start = performance.now();
-  const sent = handshakes
-    ? secureRequest({ ...common, agent: handshaker, servername: host, rejectUnauthorized: false })
-    : request({ ...common, agent: agents[index % agents.length] });
+  const sent = request({ ...common, agent: agents[index % agents.length] });
   return new Promise((resolve, reject) => {
     sent.on('error', reject).end();
     sent.on('response', (response) => {

@@ -9,8 +9,6 @@ export interface Load {
   host: string;
   path: string;
   headers?: Record<string, string>;
-  /** Each request opens a TLS connection. */
-  handshakes?: boolean;
   seconds: number;
 }
 

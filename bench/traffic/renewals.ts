@@ -44,7 +44,8 @@ async function renewCertificates(site: Site, seconds: number): Promise<Slowest> 
     const { serialNumber } = new X509Certificate(certificate.cert);
     await eventually(async () => (await serialAt(port, workload.hostOf(index))) === serialNumber);
   };
-  return slowestOf({ ...steadyLoad(site, seconds), port, handshakes: true }, change);
+  // Plain requests show a worker's stall too, and a hundred handshakes a second would fill both cores by themselves.
+  return slowestOf(steadyLoad(site, seconds), change);
 }
 
 async function changeConsumers(site: Site, seconds: number): Promise<Slowest> {

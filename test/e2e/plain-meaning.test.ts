@@ -111,6 +111,8 @@ test('the text "userdata: NULL" is no drift', async () => {
   const { calls } = world.adminProxy;
   const pushes = () =>
     calls.filter(({ method, body }) => method === 'PUT' && JSON.stringify(body).includes('userdata'));
+  // Only a new leader reads the document back.
+  await world.operator.restart('SIGTERM');
   await eventually(() => calls.slice(calls.indexOf(pushes()[0])).some(({ method }) => method === 'GET'));
   await resyncs(world, 2);
   expect(pushes()).toHaveLength(1);
