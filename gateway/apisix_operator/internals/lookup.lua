@@ -1,6 +1,6 @@
 -- All that the lookup part uses of APISIX's private interfaces.
 
-local other_release = require("apisix_operator.internals.release")
+local load_needs = require("apisix_operator.internals.needs")
 
 local internals = {}
 
@@ -27,29 +27,10 @@ local NEEDS = {
     { "secret", "apisix.secret", "has_secret_ref", "fetch_secrets", only = "http" },
 }
 
-local function load(need)
-    local ok, module = pcall(require, need[2])
-    if not ok then
-        return "cannot load " .. need[2] .. ": " .. tostring(module)
-    end
-    for at = 3, #need do
-        if type(module[need[at]]) ~= "function" then
-            return need[2] .. " has no function " .. need[at]
-        end
-    end
-    stock[need[1]] = module
-end
-
 function internals.check()
-    local unknown = other_release()
-    if unknown then
-        return unknown
-    end
-    for _, need in ipairs(NEEDS) do
-        local lack = (not need.only or need.only == ngx.config.subsystem) and load(need)
-        if lack then
-            return lack
-        end
+    local lack = load_needs(NEEDS, stock)
+    if lack then
+        return lack
     end
     if type(stock.core.config.fetch_created_obj) ~= "function" then
         return "the configuration provider has no function fetch_created_obj"

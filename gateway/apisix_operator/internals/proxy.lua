@@ -1,6 +1,6 @@
 -- All that the proxy part uses of APISIX's private interfaces.
 
-local other_release = require("apisix_operator.internals.release")
+local load_needs = require("apisix_operator.internals.needs")
 
 local internals = {}
 
@@ -20,19 +20,7 @@ local NEEDS = {
 }
 
 function internals.check()
-    local unknown = other_release()
-    if unknown then
-        return unknown
-    end
-    for _, need in ipairs(NEEDS) do
-        local module = require(need[2])
-        for at = 3, #need do
-            if type(module[need[at]]) ~= "function" then
-                return need[2] .. " has no function " .. need[at]
-            end
-        end
-        stock[need[1]] = module
-    end
+    return load_needs(NEEDS, stock)
 end
 
 function internals.add_variable(name, getter)

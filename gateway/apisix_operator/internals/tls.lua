@@ -1,11 +1,9 @@
 -- All that the tls part uses of APISIX's private interfaces. What it uses of OpenSSL is in tls/openssl.lua.
 
 local ffi = require("ffi")
-local other_release = require("apisix_operator.internals.release")
+local load_needs = require("apisix_operator.internals.needs")
 
 local internals = {}
-
-local IS_HTTP = ngx.config.subsystem == "http"
 
 local stock = {}
 
@@ -19,24 +17,15 @@ local NEEDS = {
     { "streams", "apisix.stream.router.ip_port", "match" },
     { "verifying", "ngx.ssl.proxysslverify", "get_verify_cert", "set_verify_result" },
     { "peers", "ngx.balancer", "set_current_peer" },
-    { "contexts", "resty.ctxdump", "stash_ngx_ctx", http_only = true },
+    { "contexts", "resty.ctxdump", "stash_ngx_ctx", only = "http" },
     { "runtime", "resty.apisix.upstream", "set_cert_and_key", "set_ssl_trusted_store", "set_ssl_verify",
-        http_only = true },
+        only = "http" },
 }
 
 function internals.check()
-    local unknown = other_release()
-    if unknown then
-        return unknown
-    end
-    for _, need in ipairs(NEEDS) do
-        local module = (IS_HTTP or not need.http_only) and require(need[2])
-        for at = 3, module and #need or 0 do
-            if type(module[need[at]]) ~= "function" then
-                return need[2] .. " has no function " .. need[at]
-            end
-        end
-        stock[need[1]] = module
+    local lack = load_needs(NEEDS, stock)
+    if lack then
+        return lack
     end
     local schema = stock.core.schema
     if not (schema.upstream.properties.tls.properties.verify and schema.ssl and schema.stream_route) then
