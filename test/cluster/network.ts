@@ -33,7 +33,8 @@ const portsGiven = new Set<number>();
 /** A free port below the kernel's ephemeral range, so that no client takes it while its server is restarting. */
 export async function freePort(): Promise<number> {
   for (;;) {
-    const port = randomInt(20_000, 32_000);
+    // Above the pools that a provisioned APISIX listens on.
+    const port = randomInt(21_000, 32_000);
     if (portsGiven.has(port)) continue;
     portsGiven.add(port);
     try {
